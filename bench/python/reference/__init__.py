@@ -1,0 +1,1 @@
+"""What the tools are judged by, and the conversions between formats. Never timed."""
