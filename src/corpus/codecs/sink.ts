@@ -1,0 +1,119 @@
+/** Writes a file in large blocks, plain or compressed. It is created by its first byte. */
+import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { explainSystemError } from '../../errors.js';
+import type { Compression } from './decompress.js';
+
+/** Turns a stream, cut into blocks, into the bytes of a file. */
+export interface BlockEncoder {
+  /** The size of every block but the last, so that the output depends on the stream alone. */
+  blockBytes: number;
+  /** Takes a block, which is overwritten after the call. Only the last may be empty. */
+  encode(block: Buffer, last: boolean): void;
+  /** Waits until few blocks are in progress; after the last block, until none is. */
+  drain?(): Promise<void>;
+}
+
+/** Makes an encoder that hands its output, in order, to `emit`. */
+export type EncoderFactory = (emit: (bytes: Uint8Array) => void) => BlockEncoder;
+
+const PLAIN_BLOCK_BYTES = 1 << 18;
+/** From this length, a write of its own costs less than a copy into the block. */
+const DIRECT_WRITE_BYTES = 1 << 15;
+/** Under this length, a loop costs less than the view that a bulk copy needs. */
+const LOOP_COPY_BYTES = 32;
+
+export async function loadEncoder(compression: Compression): Promise<EncoderFactory | undefined> {
+  if (compression === 'gzip') return (await import('./gzip-write.js')).createGzipEncoder;
+  if (compression === 'zstd') return (await import('./zstd-write.js')).loadZstdFrames();
+  return undefined;
+}
+
+export class Sink {
+  private readonly path: string;
+  private readonly encoder: BlockEncoder | undefined;
+  private block: Buffer | undefined;
+  private filled = 0;
+  private descriptor: number | undefined;
+
+  constructor(path: string, createEncoder?: EncoderFactory) {
+    this.path = path;
+    this.encoder = createEncoder?.((bytes) => this.emit(bytes));
+  }
+
+  /** Whether nothing has been written. */
+  get isEmpty(): boolean {
+    return this.block === undefined;
+  }
+
+  /** Takes the bytes at once. Call `drain` every megabyte or so to keep memory bounded. */
+  write(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    if (start === end) return;
+    this.block ??= Buffer.allocUnsafeSlow(this.encoder?.blockBytes ?? PLAIN_BLOCK_BYTES);
+    const block = this.block;
+    if (this.encoder === undefined && end - start >= DIRECT_WRITE_BYTES) {
+      this.flush(false);
+      this.emit(bytes.subarray(start, end));
+      return;
+    }
+    for (let at = start; at < end; ) {
+      if (this.filled === block.length) this.flush(false);
+      const count = Math.min(end - at, block.length - this.filled);
+      if (count < LOOP_COPY_BYTES) {
+        for (let i = 0; i < count; i++) block[this.filled + i] = bytes[at + i];
+      } else {
+        block.set(new Uint8Array(bytes.buffer, bytes.byteOffset + at, count), this.filled);
+      }
+      this.filled += count;
+      at += count;
+    }
+  }
+
+  async drain(): Promise<void> {
+    await this.encoder?.drain?.();
+  }
+
+  /** Completes the file. One that got no byte is created only if `always`. */
+  async finish(always: boolean): Promise<void> {
+    if (this.isEmpty && !always) return;
+    this.flush(true);
+    await this.drain();
+    const descriptor = this.descriptor;
+    this.descriptor = undefined;
+    try {
+      // A network file system may report a full disk only now.
+      if (descriptor !== undefined) closeSync(descriptor);
+    } catch (error) {
+      throw explainSystemError(error, 'output', this.path);
+    }
+  }
+
+  /** Lets go of an unfinished file, which the caller deletes. */
+  abandon(): void {
+    try {
+      if (this.descriptor !== undefined) closeSync(this.descriptor);
+    } catch {
+      // The failure that led here is the one to report.
+    }
+    this.descriptor = undefined;
+  }
+
+  private flush(last: boolean): void {
+    const block = this.block?.subarray(0, this.filled) ?? Buffer.alloc(0);
+    this.filled = 0;
+    if (this.encoder === undefined) this.emit(block);
+    else this.encoder.encode(block, last);
+  }
+
+  private emit(bytes: Uint8Array): void {
+    try {
+      if (this.descriptor === undefined) {
+        mkdirSync(dirname(this.path), { recursive: true });
+        this.descriptor = openSync(this.path, 'w');
+      }
+      for (let at = 0; at < bytes.length; ) at += writeSync(this.descriptor, bytes, at);
+    } catch (error) {
+      throw explainSystemError(error, 'output', this.path);
+    }
+  }
+}

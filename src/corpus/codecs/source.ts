@@ -1,0 +1,101 @@
+/** Streams of bytes that are pulled into the reader's own buffer. */
+import { closeSync, openSync, readSync } from 'node:fs';
+import { explainSystemError } from '../../errors.js';
+
+export interface ByteSource {
+  /** Fills some of `into` and gives the count: 0 at the end. One call at a time. */
+  read(into: Uint8Array): Promise<number>;
+  close(): void;
+}
+
+/** A file, and what to call it in errors. */
+export interface NamedFile {
+  path: string;
+  label: string;
+}
+
+/** A file that is open for reading at any position. */
+export interface OpenFile {
+  readAt(into: Uint8Array, position: number): number;
+  close(): void;
+}
+
+/** `readSync` takes its length as a signed 32-bit number. */
+const LONGEST_READ = 1 << 30;
+
+export function openFile(file: NamedFile): OpenFile {
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(file.path, 'r');
+  } catch (error) {
+    throw explainSystemError(error, 'input', file.label);
+  }
+  return {
+    readAt(into, position) {
+      if (descriptor === undefined) throw new Error(`${file.label} was read after closing`);
+      try {
+        return readSync(descriptor, into, 0, Math.min(into.length, LONGEST_READ), position);
+      } catch (error) {
+        throw explainSystemError(error, 'input', file.label);
+      }
+    },
+    close() {
+      if (descriptor !== undefined) closeSync(descriptor);
+      descriptor = undefined;
+    },
+  };
+}
+
+/** A file's bytes from `start`, with no copy on the way. */
+export function openRaw(file: NamedFile, start = 0): ByteSource {
+  const { readAt, close } = openFile(file);
+  let position = start;
+  return {
+    async read(into) {
+      const count = readAt(into, position);
+      position += count;
+      return count;
+    },
+    close,
+  };
+}
+
+/** A source over `chunks`, each of which need only stay valid until the next is asked for. */
+export function fromChunks(chunks: AsyncIterator<Uint8Array>, close: () => void): ByteSource {
+  let chunk: Uint8Array = new Uint8Array(0);
+  let taken = 0;
+  return {
+    async read(into) {
+      while (taken === chunk.length) {
+        const next = await chunks.next();
+        if (next.done) return 0;
+        chunk = next.value;
+        taken = 0;
+      }
+      const count = Math.min(into.length, chunk.length - taken);
+      into.set(chunk.subarray(taken, taken + count));
+      taken += count;
+      return count;
+    },
+    close,
+  };
+}
+
+/** Reads until `into` is full or the source ends, and gives the count. */
+export async function fill(source: ByteSource, into: Uint8Array): Promise<number> {
+  let filled = 0;
+  while (filled < into.length) {
+    const count = await source.read(into.subarray(filled));
+    if (count === 0) break;
+    filled += count;
+  }
+  return filled;
+}
+
+/** The rest of `source` in blocks that share one buffer. */
+export async function* blocksOf(source: ByteSource, blockBytes: number): AsyncGenerator<Buffer> {
+  const block = Buffer.allocUnsafeSlow(blockBytes);
+  for (let count = await source.read(block); count > 0; count = await source.read(block)) {
+    yield block.subarray(0, count);
+  }
+}

@@ -1,0 +1,208 @@
+/** Turns the arguments of a run into its input files, and accounts for each file left out. */
+import { existsSync, lstatSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { DedupError, explainSystemError } from '../errors.js';
+import { DOCUMENT_NAME, MARKER_NAME, MEDIA_NAME, METADATA_NAME } from './file-names.js';
+import { type Foreign, GIVE_DATA } from './foreign.js';
+import { type FileKind, refuse, sniff } from './identify.js';
+import { type Located, outputNames } from './output-names.js';
+import { brokenLink, type Entry, isEarlierOutput, splitPattern, Walk } from './walk.js';
+
+/** One file to read. It is plain data, so it can be sent to a worker or saved. */
+export interface InputFile extends FileKind {
+  /** Absolute. */
+  path: string;
+  /** The path as the user would type it, for errors. */
+  label: string;
+  /** The relative output path, with `/` between folders. */
+  name: string;
+  size: number;
+  mtimeMs: number;
+}
+
+export interface PassedOver {
+  file: string;
+  /** What it is, as a phrase: "hidden", "a CSV or TSV table". */
+  reason: string;
+}
+
+export interface Discovery {
+  files: InputFile[];
+  passedOver: PassedOver[];
+}
+
+const ADDRESS = /^([a-z][a-z0-9+.-]+):\/\//i;
+const FETCH_COMMANDS: Record<string, string> = {
+  s3: 'aws s3 sync',
+  s3a: 'aws s3 sync',
+  gs: 'gcloud storage cp -r',
+  hf: 'hf download --repo-type dataset',
+  hdfs: 'hdfs dfs -get',
+  http: 'curl -LO',
+  https: 'curl -LO',
+};
+const LEAVE_OUT = ' To leave it out, give a pattern that matches only the files to read.';
+const NAMES_SHOWN = 3;
+
+function refuseAddress(argument: string, scheme: string): DedupError {
+  const command = FETCH_COMMANDS[scheme];
+  const wayOut =
+    scheme === 'file'
+      ? 'Give its path instead.'
+      : `Download it first${command ? ` (${command})` : ''}, or pipe it in and give - as the input.`;
+  const reason = `this is an address, and only local paths are read. ${wayOut}`;
+  return new DedupError('input', reason, { file: argument });
+}
+
+function statOf(path: string, label: string): Stats {
+  try {
+    return statSync(path);
+  } catch (error) {
+    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    if (isMissing && lstatSync(path, { throwIfNoEntry: false })) throw brokenLink(label);
+    throw explainSystemError(error, 'input', label);
+  }
+}
+
+function nothingFound(argument: string, passedOver: PassedOver[]): DedupError {
+  const shown = passedOver.slice(0, NAMES_SHOWN).map(({ file, reason }) => `${file} (${reason})`);
+  const more = passedOver.length - shown.length;
+  const seen = shown.length ? `, only ${shown.join(', ')}${more ? ` and ${more} more` : ''}` : '';
+  return new DedupError('input', `no data found${seen}. ${GIVE_DATA}`, { file: argument });
+}
+
+/** The files found so far, across all arguments. */
+class Collection {
+  /** By real path, so that a file reached twice is read once. */
+  private readonly files = new Map<string, Omit<InputFile, 'name'> & Located>();
+  /** By absolute path. */
+  private readonly passedOver = new Map<string, PassedOver>();
+
+  /** Adds a file that the user named. A shell's `data/*` names the README too: that is no error. */
+  async addNamed(label: string, amongOthers: boolean): Promise<void> {
+    const path = resolve(label);
+    const name = basename(path);
+    if (amongOthers && MARKER_NAME.test(name)) return this.passOver(label, "a tool's marker file");
+    const mayBeCompanion = amongOthers && (DOCUMENT_NAME.test(name) || METADATA_NAME.test(name));
+    const found = await sniff({ path, label }, !mayBeCompanion);
+    if ('format' in found) this.add(label, realpathSync.native(path), dirname(path), name, found);
+    else if (mayBeCompanion && found.records === 'no') this.passOver(label, found.what);
+    else throw refuse(label, found);
+  }
+
+  /** Adds what a folder or a pattern gave, which must include some data. */
+  async addEntries(argument: string, base: string, entries: Iterable<Entry>): Promise<void> {
+    const root = resolve(base);
+    const skipped = new Map<string, PassedOver>();
+    let unreadable: [label: string, foreign: Foreign] | undefined;
+    let files = 0;
+    let bytes = 0;
+    for (const entry of entries) {
+      const label = join(base, entry.relative);
+      const name = basename(label);
+      let reason: string;
+      if ('reason' in entry) reason = entry.reason;
+      else if (MARKER_NAME.test(name)) reason = "a tool's marker file";
+      else if (MEDIA_NAME.test(name)) reason = 'an image, audio or video file';
+      else {
+        const found =
+          this.files.get(entry.real) ?? (await sniff({ path: entry.real, label }, false));
+        if ('format' in found) {
+          bytes += this.add(label, entry.real, root, entry.relative, found);
+          files++;
+          continue;
+        }
+        if (found.records === 'likely') throw refuse(label, found, LEAVE_OUT);
+        if (found.records === 'maybe') unreadable ??= [label, found];
+        reason = found.what;
+      }
+      skipped.set(label, { file: label, reason });
+    }
+    if (bytes === 0 && unreadable !== undefined) throw refuse(...unreadable);
+    if (files === 0) throw nothingFound(argument, [...skipped.values()]);
+    for (const { file, reason } of skipped.values()) this.passOver(file, reason);
+  }
+
+  result(): Discovery {
+    const found = [...this.files.values()];
+    const names = outputNames(found);
+    const files = found.map(({ root, relative, ...file }, i) => ({ ...file, name: names[i] }));
+    for (const { path } of files) this.passedOver.delete(path);
+    return { files, passedOver: [...this.passedOver.values()] };
+  }
+
+  /** Adds a file unless it is known by another path, and gives its size. */
+  private add(label: string, real: string, root: string, relative: string, kind: FileKind): number {
+    const known = this.files.get(real);
+    if (known !== undefined) {
+      this.passOver(label, `the same file as ${known.label}`);
+      return known.size;
+    }
+    const { size, mtimeMs } = statOf(real, label);
+    const path = join(root, relative);
+    this.files.set(real, { path, label, ...kind, size, mtimeMs, root, relative });
+    return size;
+  }
+
+  private passOver(label: string, reason: string): void {
+    this.passedOver.set(resolve(label), { file: label, reason });
+  }
+}
+
+async function addArgument(
+  collection: Collection,
+  argument: string,
+  excluded: readonly string[],
+  amongOthers: boolean,
+): Promise<void> {
+  if (argument === '') throw new DedupError('usage', 'an input path is empty. Check the command.');
+  let path = argument;
+  if (!existsSync(path)) {
+    const scheme = ADDRESS.exec(argument)?.[1].toLowerCase();
+    if (scheme !== undefined) throw refuseAddress(argument, scheme);
+    // The quotes that keep a pattern from the shell keep its tilde from it too.
+    if (path.startsWith('~/')) path = homedir() + path.slice(1);
+    const glob = splitPattern(path);
+    if (glob !== undefined) {
+      const { base, pattern } = glob;
+      const entries = existsSync(base) ? await new Walk(base, excluded).matching(pattern) : [];
+      if (entries.length > 0) return collection.addEntries(argument, base, entries);
+      throw new DedupError('input', 'no file matches. Check the pattern.', { file: argument });
+    }
+  }
+  const stats = statOf(path, argument);
+  if (stats.isFile()) return collection.addNamed(path, amongOthers);
+  if (!stats.isDirectory()) {
+    const reason = 'this is a pipe, socket or device. Pipe the data in, and give - as the input.';
+    throw new DedupError('input', reason, { file: argument });
+  }
+  const kept = join(path, 'kept');
+  if (existsSync(kept) && isEarlierOutput(path)) {
+    const reason = `this is an earlier run's output, removed records and all. Give ${kept} instead.`;
+    throw new DedupError('input', reason, { file: argument });
+  }
+  return collection.addEntries(argument, path, new Walk(path, excluded).all());
+}
+
+/**
+ * The files that `args` (files, folders and patterns) stand for, in input order.
+ * `exclude` are paths to pass over inside them: the run's output and work folders.
+ */
+export async function discover(
+  args: readonly string[],
+  options: { exclude?: readonly string[] } = {},
+): Promise<Discovery> {
+  if (args.length === 0) throw new DedupError('usage', `no input was given. ${GIVE_DATA}`);
+  const collection = new Collection();
+  try {
+    const existing = (options.exclude ?? []).filter((path) => existsSync(path));
+    const excluded = existing.map((path) => realpathSync.native(path));
+    for (const argument of args) await addArgument(collection, argument, excluded, args.length > 1);
+  } catch (error) {
+    throw explainSystemError(error, 'input');
+  }
+  const discovery = collection.result();
+  if (discovery.files.length === 0) throw nothingFound(args[0], discovery.passedOver);
+  return discovery;
+}

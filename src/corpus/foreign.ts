@@ -1,0 +1,120 @@
+/** Describes the files that cannot be read: what each is, and what to do about it. */
+
+export interface Foreign {
+  /** A noun phrase: "a zip archive". */
+  what: string;
+  wayOut: string;
+  /**
+   * Whether it holds records, which decides its fate inside a folder: `likely` is refused,
+   * `maybe` is refused if the folder has no other data, and `no` is passed over.
+   */
+  records: 'likely' | 'maybe' | 'no';
+}
+
+export const GIVE_DATA = 'Give JSONL, a JSON array of records, or Parquet.';
+const CONVERT = 'Convert it to JSONL or Parquet first';
+const UNPACK = 'Unpack it first.';
+
+function likely(what: string, wayOut: string): Foreign {
+  return { what, wayOut, records: 'likely' };
+}
+
+function compressed(name: string, program: string): Foreign {
+  return likely(
+    `a file compressed with ${name}`,
+    `Only gzip and zstd are read: decompress it first, or pipe it in with \`${program} -dc\`.`,
+  );
+}
+
+export const FOREIGN = {
+  unfinished: likely(
+    'an unfinished download',
+    'Finish the download or delete it; if it is complete, rename it.',
+  ),
+  zeros: likely('only zero bytes, as in an unfinished download', 'Download or write it again.'),
+  cutParquet: likely(
+    'a Parquet file without its footer, as after an unfinished download',
+    'Download or write it again.',
+  ),
+  emptyParquet: likely('an empty file, not Parquet', 'Download or write it again, or delete it.'),
+  packedParquet: likely(
+    'a Parquet file inside gzip or zstd',
+    'Decompress it first: Parquet has compression of its own.',
+  ),
+  packedTwice: likely('a file compressed twice', 'Decompress it once first.'),
+  lfsPointer: likely(
+    'a Git LFS pointer, not the data itself',
+    'Fetch the data with `git lfs pull`.',
+  ),
+  utf32: likely('UTF-32 text', 'Convert it with `iconv -f UTF-32 -t UTF-8`.'),
+  prettyPrinted: likely(
+    'pretty-printed JSON, with a record spread over several lines',
+    'Put each record on one line with `jq -c .`.',
+  ),
+  csv: {
+    what: 'a CSV or TSV table',
+    wayOut: `${CONVERT}, as with \`duckdb -c "COPY (FROM 'in.csv') TO 'out.parquet'"\`.`,
+    records: 'maybe',
+  },
+  oneObject: {
+    what: 'a single JSON object, not a list of records',
+    wayOut: "Put each record on one line with `jq -c .`, or `jq -c '.KEY[]'` if a key holds them.",
+    records: 'maybe',
+  },
+  valueList: {
+    what: 'a JSON array of plain values, not of records',
+    wayOut: "Make records of them with `jq -c '{text: .[]}'`.",
+    records: 'maybe',
+  },
+  markup: {
+    what: 'HTML or XML, not JSON',
+    wayOut: 'If it is the error page of a download, download it again.',
+    records: 'no',
+  },
+  text: {
+    what: 'plain text, not JSON records',
+    wayOut: "Make a record of each line with `jq -Rc '{text: .}'`.",
+    records: 'no',
+  },
+  binary: { what: 'binary data in no known format', wayOut: GIVE_DATA, records: 'no' },
+  empty: { what: 'an empty file', wayOut: GIVE_DATA, records: 'no' },
+} satisfies Record<string, Foreign>;
+
+const ARROW = likely(
+  'an Arrow file',
+  `${CONVERT}; for a Hugging Face dataset, with Dataset.to_parquet().`,
+);
+
+const SQLITE: Foreign = { what: 'an SQLite database', wayOut: `${CONVERT}.`, records: 'maybe' };
+
+/** Each format's signature, in hexadecimal, and its offset. */
+const SIGNATURES: [hex: string, offset: number, foreign: Foreign][] = [
+  ['fd377a585a00', 0, compressed('xz', 'xz')],
+  ['314159265359', 4, compressed('bzip2', 'bzip2')],
+  ['04224d18', 0, compressed('LZ4', 'lz4')],
+  ['504b0304', 0, likely('a zip archive', UNPACK)],
+  ['377abcaf271c', 0, likely('a 7z archive', UNPACK)],
+  ['526172211a07', 0, likely('a RAR archive', UNPACK)],
+  ['757374617200', 257, likely('a tar archive', UNPACK)],
+  ['7573746172202000', 257, likely('a tar archive', UNPACK)],
+  ['4152524f57310000', 0, ARROW],
+  ['4f626a01', 0, likely('an Avro file', `${CONVERT}.`)],
+  ['53514c69746520666f726d6174203300', 0, SQLITE],
+  ['fffe0000', 0, FOREIGN.utf32],
+  ['0000feff', 0, FOREIGN.utf32],
+  ['7b000000', 0, FOREIGN.utf32],
+  ['5b000000', 0, FOREIGN.utf32],
+  ['0000007b', 0, FOREIGN.utf32],
+  ['0000005b', 0, FOREIGN.utf32],
+];
+
+export function hasSignature(head: Buffer, hex: string, offset = 0): boolean {
+  return head.toString('hex', offset, offset + hex.length / 2) === hex;
+}
+
+/** The foreign format that starts with these bytes, if there is one. */
+export function foreignBySignature(head: Buffer): Foreign | undefined {
+  // An Arrow stream has no magic number: it opens with a marker and the length of its schema.
+  if (hasSignature(head, 'ffffffff') && hasSignature(head, '00', 7)) return ARROW;
+  return SIGNATURES.find(([hex, offset]) => hasSignature(head, hex, offset))?.[2];
+}

@@ -1,0 +1,183 @@
+/**
+ * Finds the elements of a streamed JSON array. It checks the array's own brackets and commas;
+ * whether an element is valid JSON is for the line scanner to say.
+ */
+import { DedupError } from '../../errors.js';
+import { type ByteSource, blocksOf, fromChunks } from '../codecs/source.js';
+
+const TAB = 0x09;
+const LINE_FEED = 0x0a;
+const RETURN = 0x0d;
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const OPEN_BRACKET = 0x5b;
+const BACKSLASH = 0x5c;
+const CLOSE_BRACKET = 0x5d;
+const OPEN_BRACE = 0x7b;
+const CLOSE_BRACE = 0x7d;
+/** Stands in for a line feed inside a string: as invalid there, but not the end of a line. */
+const CONTROL = 0x01;
+const BOM = [0xef, 0xbb, 0xbf];
+const LONGEST_INDENT = 16;
+
+/** The first bytes of numbers, true, false, null, NaN and Infinity. */
+const SCALAR_STARTS = Buffer.from('-0123456789tfnNI');
+const STRING_STOPS = new Uint8Array(256);
+for (const byte of [QUOTE, BACKSLASH, LINE_FEED]) STRING_STOPS[byte] = 1;
+
+function isSpace(byte: number): boolean {
+  return byte === SPACE || byte === LINE_FEED || byte === RETURN || byte === TAB;
+}
+
+/** Where the splitter is: outside the elements, or within a scalar or any other element. */
+type State = 'start' | 'opened' | 'comma' | 'element' | 'closed' | 'in-scalar' | 'in-nested';
+
+/** Gets an element's bytes `[start, end)` of the block, in one or more pieces. */
+export type OnPiece = (start: number, end: number, last: boolean) => void;
+
+export class ArraySplitter {
+  /** The number of the current element, from 1. */
+  row = 0;
+  /** The spaces and tabs before the first element, on its line. */
+  readonly indent: number[] = [];
+  private readonly label: string;
+  private state: State = 'start';
+  private bomBytes = 0;
+  private depth = 0;
+  private inString = false;
+  private escaped = false;
+
+  constructor(label: string) {
+    this.label = label;
+  }
+
+  /** Reports the pieces in the next block, after overwriting the line breaks within them. */
+  push(block: Uint8Array, onPiece: OnPiece): void {
+    for (let at = 0; at < block.length; ) {
+      if (this.state === 'in-nested' || this.state === 'in-scalar') {
+        const end =
+          this.state === 'in-nested' ? this.skipNested(block, at) : this.skipScalar(block, at);
+        onPiece(at, end < 0 ? block.length : end, end >= 0);
+        if (end < 0) return;
+        this.state = 'element';
+        at = end;
+      } else if (this.takeOutside(block[at])) {
+        at++;
+      }
+    }
+  }
+
+  /** Checks that the input ended where the array did. */
+  end(): void {
+    if (this.state === 'closed') return;
+    throw this.fail(
+      'the JSON array ends without its closing bracket',
+      Math.max(this.row, 1),
+      'If the file was cut short, download or write it again.',
+    );
+  }
+
+  /** Takes a byte outside the elements, or gives false if it is the first of an element. */
+  private takeOutside(byte: number): boolean {
+    const state = this.state;
+    if (isSpace(byte)) {
+      if (state !== 'opened') return true;
+      if (byte === LINE_FEED || byte === RETURN) this.indent.length = 0;
+      else if (this.indent.length < LONGEST_INDENT) this.indent.push(byte);
+    } else if (state === 'start') {
+      if (byte === BOM[this.bomBytes]) this.bomBytes++;
+      else if (byte === OPEN_BRACKET && this.bomBytes % BOM.length === 0) this.state = 'opened';
+      else throw this.fail('the JSON array does not start with a bracket');
+    } else if (state === 'closed') {
+      const wayOut = "Keep one array in a file, or make JSONL of them: jq -c '.[]' FILE";
+      throw this.fail("more follows the JSON array's closing bracket", undefined, wayOut);
+    } else if (byte === CLOSE_BRACKET) {
+      if (state === 'comma') throw this.fail('a comma follows the last element', this.row);
+      this.state = 'closed';
+    } else if (state === 'element') {
+      if (byte !== COMMA) throw this.fail('no comma follows this element of the array', this.row);
+      this.state = 'comma';
+    } else {
+      this.row++;
+      if (byte === OPEN_BRACE || byte === OPEN_BRACKET || byte === QUOTE) this.state = 'in-nested';
+      else if (SCALAR_STARTS.includes(byte)) this.state = 'in-scalar';
+      else throw this.fail('this element of the array is missing, or is not JSON', this.row);
+      return false;
+    }
+    return true;
+  }
+
+  /** The end of the scalar, or -1 if the block ends first. */
+  private skipScalar(block: Uint8Array, start: number): number {
+    for (let at = start; at < block.length; at++) {
+      const byte = block[at];
+      if (byte === COMMA || byte === CLOSE_BRACKET || isSpace(byte)) return at;
+    }
+    return -1;
+  }
+
+  /** The end of the object, array or string, or -1 if the block ends first. */
+  private skipNested(block: Uint8Array, start: number): number {
+    const length = block.length;
+    let { depth, inString, escaped } = this;
+    let end = -1;
+    for (let at = start; at < length; ) {
+      if (escaped) {
+        if (block[at] === LINE_FEED) block[at] = CONTROL;
+        escaped = false;
+        at++;
+        continue;
+      }
+      if (inString) {
+        while (at < length && STRING_STOPS[block[at]] === 0) at++;
+        if (at === length) break;
+        const byte = block[at++];
+        if (byte === QUOTE) inString = false;
+        else if (byte === BACKSLASH) escaped = true;
+        else block[at - 1] = CONTROL;
+      } else {
+        const byte = block[at++];
+        if (byte === QUOTE) inString = true;
+        else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) depth++;
+        else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) depth--;
+        else if (byte === LINE_FEED || byte === RETURN) block[at - 1] = SPACE;
+      }
+      if (depth === 0 && !inString) {
+        end = at;
+        break;
+      }
+    }
+    this.depth = depth;
+    this.inString = inString;
+    this.escaped = escaped;
+    return end;
+  }
+
+  private fail(cause: string, row?: number, wayOut = 'Fix it, or export it again.'): DedupError {
+    return new DedupError('input', `${cause}. ${wayOut}`, { file: this.label, row });
+  }
+}
+
+/** The array in `source` with one element on each line. */
+export function arrayToLines(source: ByteSource, label: string, blockBytes: number): ByteSource {
+  async function* convert(): AsyncGenerator<Uint8Array> {
+    const splitter = new ArraySplitter(label);
+    // Each line feed but a block's last takes the place of a comma.
+    const lines = Buffer.allocUnsafeSlow(blockBytes + 1);
+    for await (const block of blocksOf(source, blockBytes)) {
+      let filled = 0;
+      try {
+        splitter.push(block, (start, end, last) => {
+          filled += block.copy(lines, filled, start, end);
+          if (last) lines[filled++] = LINE_FEED;
+        });
+      } finally {
+        // Also before an error, whose real cause may be a broken element that the scanner can name.
+        yield lines.subarray(0, filled);
+      }
+    }
+    splitter.end();
+  }
+  return fromChunks(convert(), () => source.close());
+}
