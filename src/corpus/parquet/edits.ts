@@ -1,0 +1,96 @@
+/** The two changes that can be made to rows on their way out: a new text, and a new column. */
+import { DedupError } from '../../errors.js';
+import type { ChunkReader } from './chunk-reader.js';
+import { type ChunkWriter, PLAIN_STYLE } from './chunk-writer.js';
+import { Type } from './format.js';
+import { isStringLeaf, type Leaf, type Schema } from './schema.js';
+import { StringColumn } from './string-column.js';
+
+/** Rows count from 1, and each is asked for once, in ascending order, whatever its destination. */
+export interface ParquetEdits {
+  /** Gives new bytes, or undefined for the old, for each non-null value. `field` may be dotted. */
+  replace?: { field: string; value(row: number, old: Uint8Array): Uint8Array | undefined };
+  /** Adds a string column after the others. */
+  append?: { field: string; value(row: number): string };
+}
+
+/** Undefined if the file has no value there: the field is absent, or has Arrow's null type. */
+export function replacedLeaf({ leaves }: Schema, field: string): Leaf | undefined {
+  const leaf = leaves.find(({ path }) => path.join('.') === field);
+  if (leaf && isStringLeaf(leaf)) return leaf;
+  const outer = field.split('[]')[0];
+  const isNested = leaves.some(({ path }) => path.join('.').startsWith(`${outer}.`));
+  if (leaf ? leaf.meaning === 'opaque' && leaf.type === Type.int32 : !isNested) return undefined;
+  throw new DedupError(
+    'input',
+    `the field ${JSON.stringify(field)} cannot be edited, as it is not one string per row. ` +
+      'Choose another field.',
+  );
+}
+
+export function appendedLeaf({ fields, leaves }: Schema, field: string): Leaf {
+  if (fields.some(({ name }) => name === field)) {
+    throw new DedupError(
+      'input',
+      `already has a field ${JSON.stringify(field)}. Choose another name for the new one.`,
+    );
+  }
+  return {
+    index: leaves.length,
+    path: [field],
+    type: Type.byteArray,
+    width: 0,
+    meaning: 'text',
+    scale: 0,
+    maxDefinition: 1,
+    maxRepetition: 0,
+  };
+}
+
+function writeStrings(
+  writers: readonly ChunkWriter[],
+  fill: (columns: StringColumn[]) => void,
+): void {
+  const columns = writers.map((writer) => new StringColumn(writer, PLAIN_STYLE));
+  fill(columns);
+  // `writers` has holes, which forEach passes over.
+  columns.forEach((column) => {
+    column.flush();
+  });
+}
+
+/** The new chunk has no dictionary, so no old text stays behind in one. */
+export function replaceChunk(
+  reader: ChunkReader,
+  routes: Uint8Array,
+  writers: readonly ChunkWriter[],
+  replace: (index: number, old: Uint8Array) => Uint8Array | undefined,
+): void {
+  writeStrings(writers, (columns) => {
+    let index = 0;
+    for (let next = reader.next(); next; next = reader.next()) {
+      const { slots, definitions, values, indices } = reader.decode(next.header, reader.read(next));
+      for (let slot = 0, value = 0; slot < slots; slot++, index++) {
+        const column = columns[routes[index]];
+        if (definitions && definitions[slot] < reader.leaf.maxDefinition) {
+          column.addNull(definitions[slot]);
+          continue;
+        }
+        const at = indices ? indices[value++] : value++;
+        const old = values.bytes.subarray(values.start(at), values.end(at));
+        column.addBytes(replace(index, old) ?? old);
+      }
+    }
+  });
+}
+
+export function appendChunk(
+  routes: Uint8Array,
+  writers: readonly ChunkWriter[],
+  value: (index: number) => string,
+): void {
+  writeStrings(writers, (columns) => {
+    for (let index = 0; index < routes.length; index++)
+      columns[routes[index]].addText(value(index));
+  });
+}
