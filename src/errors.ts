@@ -42,6 +42,7 @@ const SYSTEM_REASONS: Record<string, string> = {
   EMFILE: 'too many open files. Raise `ulimit -n`, or lower --workers.',
   ELOOP: 'its links form a loop. Remove the link.',
   ENAMETOOLONG: 'the path is too long. Choose a shorter one.',
+  EPIPE: 'the reader closed the pipe before all was written. Write to a file to get everything.',
   EIO: 'the disk reported an I/O error. Check the disk, and run again.',
 };
 
@@ -51,4 +52,9 @@ export function explainSystemError(error: unknown, code: ErrorCode, file?: strin
   const failure = error as NodeJS.ErrnoException;
   const reason = SYSTEM_REASONS[failure.code ?? ''] ?? `${failure.message}.`;
   return new DedupError(code, reason, { file: file ?? failure.path });
+}
+
+/** The flag for an option's key, as messages name it: `textField` is `--text-field`. */
+export function flagOf(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }

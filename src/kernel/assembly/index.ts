@@ -1,0 +1,16 @@
+/**
+ * The kernel's exports. It allocates nothing: callers pass addresses, and leave 128 spare bytes
+ * after every buffer, because loops read and write whole vectors past the end.
+ */
+export { findNewline, scanLine, scanLineResult, setWantedKeys } from './json';
+export { md5Batch } from './md5';
+export { bandKeys, compactSignature, equalNibbles, seedSketch, sketch } from './minhash';
+export { isBlank, normalize, setNormalization } from './normalize';
+export { overlap, sortSet } from './sets';
+export { shingle, shingleTokens } from './shingles';
+export { countCodePoints, validUtf8 } from './unicode';
+
+/** The first address that the kernel's own tables leave free. */
+export function heapBase(): usize {
+  return __heap_base;
+}

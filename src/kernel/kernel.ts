@@ -1,0 +1,63 @@
+/** Loads the WebAssembly kernel. Each function is described where it is defined, in assembly/. */
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { describeCodePoint, type NormalizeStep, rewriteCluster, stepBits } from './characters.js';
+import { Heap } from './heap.js';
+import { decodeText, encodeText } from './wtf8.js';
+
+/** Addresses come back as signed 32-bit numbers: apply `>>> 0`. */
+export interface KernelFunctions {
+  memory: WebAssembly.Memory;
+  heapBase(): number;
+  findNewline(from: number): number;
+  scanLine(line: number, text: number): void;
+  scanLineResult(): number;
+  setWantedKeys(table: number, count: number, textKey: number): void;
+  validUtf8(from: number, length: number): number;
+  countCodePoints(from: number, length: number): number;
+  setNormalization(steps: number): void;
+  normalize(from: number, length: number, to: number, room: number): number;
+  isBlank(from: number, length: number): number;
+  md5Batch(base: number, spans: number, count: number, digests: number): void;
+  shingle(text: number, length: number, tokenizer: number, n: number, to: number): number;
+  shingleTokens(text: number, length: number, tokens: number, count: number, n: number): number;
+  sortSet(hashes: number, count: number, scratch: number): number;
+  overlap(a: number, aCount: number, b: number, bCount: number, needed: number): number;
+  seedSketch(factors: number, k: number, seed: number): void;
+  sketch(shingles: number, count: number, factors: number, k: number, bins: number): void;
+  bandKeys(signature: number, bands: number, rows: number, to: number, stride: number): void;
+  compactSignature(signature: number, k: number, to: number): void;
+  equalNibbles(a: number, b: number, k: number): number;
+}
+
+let compiled: WebAssembly.Module | undefined;
+
+/** The compiled kernel. Threads that share one module also share its optimised code. */
+export function kernelModule(shared?: WebAssembly.Module): WebAssembly.Module {
+  compiled ??=
+    shared ??
+    new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve('#kernel')));
+  return compiled;
+}
+
+/** One instance of the kernel, with its own memory, for one thread and one normalisation. */
+export class Kernel {
+  readonly call: KernelFunctions;
+  readonly heap: Heap;
+
+  constructor(readonly steps: readonly NormalizeStep[] = []) {
+    const host = {
+      describe: (codePoint: number): number => describeCodePoint(codePoint, steps),
+      rewrite: (from: number, length: number, to: number, room: number): number => {
+        const text = rewriteCluster(decodeText(this.heap.view(from >>> 0, length)), steps);
+        if (Buffer.byteLength(text) > room >>> 0) return -1;
+        return encodeText(text, this.heap.view(to >>> 0, room >>> 0));
+      },
+    };
+    const instance = new WebAssembly.Instance(kernelModule(), { host });
+    // A copy is an ordinary object, whose properties the optimiser treats as constants.
+    this.call = { ...(instance.exports as KernelFunctions) };
+    this.heap = new Heap(this.call.memory, this.call.heapBase());
+    this.call.setNormalization(stepBits(steps));
+  }
+}
