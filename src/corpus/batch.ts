@@ -1,0 +1,202 @@
+/** A few hundred kilobytes of records, from any format, with their normalised texts in the kernel. */
+import { DedupError } from '../errors.js';
+import type { Region } from '../kernel/heap.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { normalizeInto } from '../kernel/normalizer.js';
+import { decodeFields, encodedSize, encodeFields } from '../kernel/wtf8.js';
+import { type Field, FieldSet } from './fields.js';
+import { IgnorePattern } from './ignore-pattern.js';
+import type { RecordSink, RecordView, WantedKey } from './records.js';
+import { addText, roleFilter } from './text.js';
+
+/** A batch's input, raw text and normalised text fit in a core's second-level cache together. */
+const BATCH_BYTES = 192 << 10;
+export const BATCH_RECORDS = 2000;
+
+export const USABLE = 0;
+export const BLANK = 1;
+export const REJECTED = 2;
+
+/** Which text a record has. */
+export interface TextRules {
+  textField: readonly string[];
+  roles?: readonly string[];
+  ignorePattern?: string;
+}
+
+export interface BatchConsumer {
+  /** Called for each readable record while the reader is at it. A DedupError rejects the record. */
+  inspect?(record: RecordView, index: number): void;
+  consume(batch: Batch): void | Promise<void>;
+  /** The error to throw for a row of the span being read. */
+  errorAt(row: number, reason: string): Error;
+}
+
+export class Batch implements RecordSink {
+  /** Ask this for any other field before reading starts. */
+  readonly fields = new FieldSet();
+  readonly textKey: number;
+  /** For each text field, whether any record had it. */
+  readonly found: boolean[];
+  /** The fields of the first record that lacked a text field. */
+  otherFields?: string[];
+
+  count = 0;
+  readonly rows = new Uint32Array(BATCH_RECORDS);
+  readonly states = new Uint8Array(BATCH_RECORDS);
+  /** Why each rejected record is: a cause and a way out, without the last full stop. */
+  readonly reasons: string[] = [];
+  /** Each normalised text's offset from `base`, and its length. */
+  readonly spans = new Uint32Array(BATCH_RECORDS * 2);
+  base = 0;
+
+  private readonly textFields: Field[];
+  private readonly counts: (item: unknown) => boolean;
+  private readonly pattern?: IgnorePattern;
+  private readonly raw: Region;
+  private readonly normal: Region;
+  private used = 0;
+  /** The raw length of the last record added. */
+  private lastLength = 0;
+
+  constructor(
+    readonly kernel: Kernel,
+    rules: TextRules,
+    private readonly consumer: BatchConsumer,
+  ) {
+    this.textFields = rules.textField.map((path) => this.fields.field(path));
+    this.textKey = this.textFields.length === 1 ? this.textFields[0].literal : -1;
+    this.found = this.textFields.map(() => false);
+    this.counts = roleFilter(rules.roles);
+    if (rules.ignorePattern !== undefined) this.pattern = new IgnorePattern(rules.ignorePattern);
+    this.raw = kernel.heap.region(BATCH_BYTES * 3);
+    this.normal = kernel.heap.region(BATCH_BYTES * 2);
+  }
+
+  get keys(): readonly WantedKey[] {
+    return this.fields.keys;
+  }
+
+  get full(): boolean {
+    return this.count === BATCH_RECORDS || this.used >= BATCH_BYTES;
+  }
+
+  address(index: number): number {
+    return this.base + this.spans[index * 2];
+  }
+
+  length(index: number): number {
+    return this.spans[index * 2 + 1];
+  }
+
+  /** A normalised text as strings, one for each field or turn. */
+  parts(index: number): string[] {
+    return decodeFields(this.kernel.heap.view(this.address(index), this.length(index)));
+  }
+
+  /** During `inspect`: the characters of the record's text as it was written. */
+  rawCodePoints(): number {
+    return this.kernel.call.countCodePoints(this.raw.address + this.used, this.lastLength);
+  }
+
+  reject(index: number, reason: string): void {
+    this.states[index] = REJECTED;
+    this.reasons[index] = reason;
+  }
+
+  textRoom(size: number): number {
+    return this.raw.reserve(this.used + size, this.used) + this.used;
+  }
+
+  add(record: RecordView): void {
+    try {
+      if (record.textLength >= 0) this.found[0] = true;
+      this.lastLength = record.textLength >= 0 ? record.textLength : this.composeText(record);
+      this.consumer.inspect?.(record, this.count);
+    } catch (error) {
+      // An error that names a file but no row is about the whole file.
+      const aboutRecord = error instanceof DedupError && (!error.file || error.row !== undefined);
+      if (!aboutRecord) throw error;
+      this.addBroken(record.row, error.reason.replace(/\.$/, ''));
+      return;
+    }
+    this.append(record.row, this.lastLength);
+  }
+
+  addBroken(row: number, reason: string): void {
+    this.append(row, 0);
+    this.reject(this.count - 1, reason);
+  }
+
+  async flush(): Promise<void> {
+    if (this.count === 0) return;
+    if (this.pattern) this.cutPattern(this.pattern);
+    this.normalize();
+    await this.consumer.consume(this);
+    this.count = 0;
+    this.used = 0;
+  }
+
+  /** Gives the kernel memory back. */
+  release(): void {
+    this.raw.release();
+    this.normal.release();
+  }
+
+  private append(row: number, length: number): void {
+    this.rows[this.count] = row;
+    this.states[this.count] = USABLE;
+    this.place(this.count++, length);
+  }
+
+  private place(index: number, length: number): void {
+    this.spans[index * 2] = this.used;
+    this.spans[index * 2 + 1] = length;
+    this.used += length;
+  }
+
+  private composeText(record: RecordView): number {
+    const parts: string[] = [];
+    this.textFields.forEach((field, i) => {
+      const value = field.read(record, this.counts);
+      if (value !== undefined) this.found[i] = true;
+      else this.otherFields ??= record.fieldNames();
+      addText(value, field.path, this.counts, parts);
+      // An empty part closes a list, so that its last item cannot pass for the next field.
+      if (Array.isArray(value) && i + 1 < this.textFields.length) parts.push('');
+    });
+    return this.writeParts(parts);
+  }
+
+  private writeParts(parts: readonly string[]): number {
+    const size = Math.max(0, encodedSize(parts));
+    const address = this.textRoom(size);
+    return encodeFields(parts, this.kernel.heap.view(address, size));
+  }
+
+  private cutPattern(pattern: IgnorePattern): void {
+    this.base = this.raw.address;
+    const texts = Array.from({ length: this.count }, (_, index) => this.parts(index));
+    pattern.cut(texts, this.used, (index, why) => this.consumer.errorAt(this.rows[index], why));
+    this.used = 0;
+    for (const [index, parts] of texts.entries()) this.place(index, this.writeParts(parts));
+  }
+
+  private normalize(): void {
+    const { kernel, spans, raw, normal } = this;
+    const changes = kernel.steps.length > 0;
+    for (let i = 0, used = 0; changes && i < this.count; i++) {
+      const from = raw.address + spans[i * 2];
+      spans[i * 2] = used;
+      spans[i * 2 + 1] = normalizeInto(kernel, from, spans[i * 2 + 1], normal, used);
+      used += spans[i * 2 + 1];
+    }
+    this.base = changes ? normal.address : raw.address;
+    if (this.textFields.length === 0) return;
+    for (let i = 0; i < this.count; i++) {
+      if (this.states[i] === USABLE && kernel.call.isBlank(this.address(i), this.length(i))) {
+        this.states[i] = BLANK;
+      }
+    }
+  }
+}

@@ -1,0 +1,63 @@
+/** Reads the records of a range of Parquet rows. */
+import { nextWanted, type ReadRequest, type RecordView, tooLarge } from '../records.js';
+import { notUtf8 } from '../text.js';
+import { openParquet } from './file.js';
+
+export async function read(request: ReadRequest): Promise<number> {
+  const { file, span, kernel, sink, maxRecordSize, only } = request;
+  const parquet = await openParquet(file.path, file.label);
+  try {
+    const rows = (span.end ?? parquet.rows) - span.start;
+    const textName = sink.keys[sink.textKey]?.name;
+    const text = textName === undefined ? undefined : parquet.strings(textName);
+    const cursors = sink.keys.map(({ name, within }) => parquet.values(name, within));
+    // A cursor only moves forward, and two fields may ask for the same key.
+    const values = sink.keys.map(() => ({ row: 0, value: undefined as unknown }));
+    const record: RecordView = {
+      row: 0,
+      textLength: -1,
+      has: (key) => cursors[key] !== undefined,
+      value: (key) => {
+        if (values[key].row !== record.row) {
+          values[key].value = cursors[key]?.at(span.start + record.row - 1);
+          values[key].row = record.row;
+        }
+        return values[key].value;
+      },
+      rawJson: () => undefined,
+      fieldNames: () => parquet.fields,
+    };
+
+    /** Hands a row to the sink; gives what is wrong with it instead, if anything. */
+    const take = (row: number): string | undefined => {
+      record.row = row;
+      if (text) {
+        text.seek(span.start + row - 1);
+        const length = text.start < 0 ? 0 : text.end - text.start;
+        if (length > maxRecordSize) return tooLarge(maxRecordSize);
+        const address = sink.textRoom(length);
+        if (length > 0) kernel.heap.bytes.set(text.bytes.subarray(text.start, text.end), address);
+        if (!kernel.call.validUtf8(address, length)) return notUtf8(textName);
+        record.textLength = length;
+      }
+      sink.add(record);
+      return undefined;
+    };
+
+    for (
+      let row = nextWanted(only) || 1, told = 0;
+      row <= rows;
+      row = nextWanted(only) || row + 1
+    ) {
+      const fault = take(row);
+      if (fault !== undefined) sink.addBroken(row, fault);
+      if (!sink.full) continue;
+      await sink.flush();
+      request.onBytes?.(((row - told) / parquet.rows) * file.size);
+      told = row;
+    }
+    return rows;
+  } finally {
+    parquet.close();
+  }
+}
