@@ -1,0 +1,43 @@
+/** Runs one command for a person or a script: progress, signals, the result and the exit code. */
+import { constants } from 'node:os';
+import { type Command, invoke } from '../commands/command.js';
+import { toJsonText } from '../report/json-text.js';
+import { printable } from '../report/terminal.js';
+import { progressDisplay } from './progress.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** Aborts on the first signal, so that the run can clean up; a second one ends the process. */
+function watchSignals(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of SIGNALS) {
+    process.on(name, () => {
+      const code = 128 + constants.signals[name];
+      if (controller.signal.aborted) process.exit(code);
+      controller.abort(code);
+    });
+  }
+  return controller.signal;
+}
+
+/** Gives the exit code. */
+export async function execute(command: Command, typed: Record<string, unknown>): Promise<number> {
+  const { json, quiet, debug: _, ...passed } = typed;
+  const signal = watchSignals();
+  const display = quiet ? undefined : progressDisplay();
+  try {
+    const hooks = { signal, onProgress: display?.update };
+    const { values, result } = await invoke(command, passed, hooks).finally(display?.close);
+    for (const warning of command.warnings?.(result) ?? []) {
+      process.stderr.write(`dedup: warning: ${printable(warning)}\n`);
+    }
+    const code = command.exitCode?.(result) ?? 0;
+    const stream = values.output === '-' ? process.stderr : process.stdout;
+    if (json) stream.write(toJsonText(result));
+    else if (!quiet || code !== 0) stream.write(command.render(result, values));
+    return code;
+  } catch (error) {
+    if (signal.aborted) return signal.reason;
+    throw error;
+  }
+}

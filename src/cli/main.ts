@@ -1,0 +1,87 @@
+/** The `dedup` command: finds the subcommand, runs it, and turns any failure into one line. */
+import { createRequire } from 'node:module';
+import { CommanderError, Command as Parser } from 'commander';
+import type { Command } from '../commands/command.js';
+import { DedupError, explainSystemError } from '../errors.js';
+import { printable } from '../report/terminal.js';
+import { CATALOG, type CommandGroup, loadCommand, UNLISTED } from './catalog.js';
+import { execute } from './execute.js';
+import { declare } from './flags.js';
+
+const FAILED = 2;
+
+function newParser(): Parser {
+  const { version } = createRequire(import.meta.url)('#package') as { version: string };
+  return new Parser('dedup')
+    .description('Remove duplicate and near-duplicate documents from JSONL and Parquet corpora.')
+    .usage('COMMAND [options]')
+    .version(version, '-V, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help; after a command, its options and examples')
+    .helpCommand(false)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureHelp({ subcommandTerm: (command) => command.name(), minWidthToWrap: 30 })
+    .configureOutput({
+      outputError: (text, write) => {
+        const cause = text
+          .trim()
+          .replace(/^error: /, '')
+          .split('\n')
+          .map(printable)
+          .join(' ');
+        write(`dedup: ${cause}${cause.endsWith(')') ? '' : '.'} See --help.\n`);
+      },
+    });
+}
+
+async function dispatch(args: string[]): Promise<number> {
+  const parser = newParser();
+  const all = Object.entries(CATALOG).flatMap(([group, names]) =>
+    names.map((name) => ({ group, name })),
+  );
+  const words = args[0] === 'help' ? [...args.slice(1), '--help'] : args;
+  // Only help and typos need every command.
+  const chosen = all.filter(({ name }) => name === words[0]);
+  let code = 0;
+  const add = (target: Parser, command: Command | CommandGroup): void => {
+    if ('commands' in command) {
+      target.summary(command.summary).usage('COMMAND [options]').helpCommand(false);
+      for (const member of command.commands) add(target.command(member.name), member);
+    } else {
+      declare(target, command, async (typed) => {
+        code = await execute(command, typed);
+      });
+    }
+  };
+  for (const { group, name } of chosen.length > 0 ? chosen : all) {
+    const command = await loadCommand(name);
+    if (!command) continue;
+    add(parser.command(name, { hidden: group === UNLISTED }).helpGroup(`${group}:`), command);
+  }
+  await parser.parseAsync(words, { from: 'user' });
+  return code;
+}
+
+function report(failure: unknown, debug: boolean): number {
+  if (failure instanceof CommanderError) return failure.exitCode === 0 ? 0 : FAILED;
+  const error = explainSystemError(failure, 'output') as Error;
+  const advice = 'This is a fault in dedup. Please report it, with the output of --debug.';
+  const line =
+    error instanceof DedupError ? error.message : `unexpected error: ${error.message}. ${advice}`;
+  process.stderr.write(`dedup: ${printable(line)}\n`);
+  if (debug)
+    process.stderr.write(`${(failure as Error).stack?.split('\n').map(printable).join('\n')}\n`);
+  return FAILED;
+}
+
+export async function main(args: string[]): Promise<void> {
+  // A closed or full stream fails the run, but must not end it before it has cleaned up.
+  let broken = false;
+  process.stdout.on('error', () => {
+    broken = true;
+    process.exitCode = FAILED;
+  });
+  process.stderr.on('error', () => {});
+  const code = await dispatch(args).catch((error) => report(error, args.includes('--debug')));
+  process.exitCode = broken ? FAILED : code;
+}

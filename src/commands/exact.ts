@@ -1,0 +1,23 @@
+/** `dedup exact`. */
+import { EXACT_STAGES } from '../pipeline/job.js';
+import { defineMethod, methodCommand } from './method-command.js';
+import { commonSettings, normalizeOption, settingOptions } from './options/common.js';
+
+export const method = defineMethod({
+  options: { ...settingOptions, normalize: normalizeOption('none') },
+  recipe: (values) => ({
+    command: 'exact',
+    method: 'exact',
+    settings: commonSettings(values),
+    stages: EXACT_STAGES,
+  }),
+});
+
+export const command = methodCommand(method, {
+  name: 'exact',
+  summary: 'remove records whose text is identical',
+  examples: [
+    'exact data/ -o out',
+    'exact chats.jsonl -o out --text-field messages --normalize lowercase,whitespace',
+  ],
+});

@@ -1,0 +1,60 @@
+/** `dedup fuzzy`. */
+import { DedupError } from '../errors.js';
+import { BUCKET_STAGES } from '../pipeline/job.js';
+import { lshRecall, screeningRisk } from '../sketches/lsh.js';
+import { defineMethod, methodCommand } from './method-command.js';
+import { commonSettings, settingOptions } from './options/common.js';
+import { choice, integer } from './options/kinds.js';
+import { shapeOf, shapeOptions } from './options/lsh.js';
+import { option } from './options/option.js';
+import { shingleOptions, shingleSettings } from './options/shingles.js';
+
+export const method = defineMethod({
+  options: {
+    ...shapeOptions,
+    ...shingleOptions,
+    seed: option(integer(0, 2 ** 32 - 1), {
+      group: 'Matching',
+      default: 42,
+      help: 'picks the hash functions',
+    }),
+    verify: option(choice(['exact', 'estimate', 'none']), {
+      group: 'Matching',
+      default: 'exact',
+      help: 'how candidates are checked; estimate (by signature) and none are approximate',
+    }),
+    ...settingOptions,
+  },
+  recipe(values) {
+    const { threshold, seed, verify } = values;
+    if (verify === 'none' && values.link === 'direct') {
+      const reason =
+        '--link direct compares each record with those that stay, and --verify none compares nothing. Use --verify estimate.';
+      throw new DedupError('usage', reason);
+    }
+    const shape = shapeOf(values);
+    const chance = lshRecall(threshold, shape) * (1 - screeningRisk(threshold, shape));
+    const own = {
+      threshold,
+      ...shingleSettings(values),
+      ...shape,
+      recall: Math.floor(chance * 1e6) / 1e6,
+      seed,
+      verify,
+      approximate: verify !== 'exact',
+    };
+    const settings = { ...own, ...commonSettings(values) };
+    return { command: 'fuzzy', method: 'fuzzy', settings, stages: BUCKET_STAGES };
+  },
+});
+
+export const command = methodCommand(method, {
+  name: 'fuzzy',
+  summary: 'remove near copies, by Jaccard similarity',
+  description:
+    'MinHash and LSH find candidate pairs, and each is then checked exactly, so no record is removed without a match at the threshold.',
+  examples: [
+    'fuzzy data/ -o out --threshold 0.8',
+    'fuzzy train/ -o out --against test.jsonl --keep longest',
+  ],
+});

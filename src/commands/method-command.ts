@@ -1,0 +1,50 @@
+/** Makes a command of a method: the common options, the whole pipeline, and the summary. */
+import { deduplicate, type Extension } from '../pipeline/deduplicate.js';
+import type { Recipe } from '../pipeline/job.js';
+import type { Summary } from '../pipeline/summary.js';
+import { renderSummary } from '../report/summary-text.js';
+import type { Command, Context } from './command.js';
+import { inputsOption, outputOptions, resourceOptions, workOption } from './options/common.js';
+import type { OptionSet, ValuesOf } from './options/option.js';
+
+/** The options that say where a run reads and writes, and with what. */
+export const placementOptions = {
+  inputs: inputsOption,
+  ...outputOptions,
+  ...resourceOptions,
+  work: workOption,
+};
+
+/** A way to find duplicates. `check` and `split` take any of these. */
+export interface MethodSpec<Options extends OptionSet = OptionSet> {
+  /** All that decides the result: `settingOptions`, and the method's own. */
+  options: Options;
+  recipe(values: ValuesOf<Options>, context: Pick<Context, 'given'>): Recipe | Promise<Recipe>;
+  /** What these options add to the usual run, if anything. */
+  extension?(values: ValuesOf<Options>, recipe: Recipe): Promise<Extension | undefined>;
+}
+
+export function defineMethod<Options extends OptionSet>(
+  spec: MethodSpec<Options>,
+): MethodSpec<Options> {
+  return spec;
+}
+
+type Placed = ValuesOf<typeof placementOptions>;
+
+export function methodCommand<Options extends OptionSet>(
+  spec: MethodSpec<Options>,
+  about: Pick<Command, 'name' | 'summary' | 'description' | 'examples'>,
+): Command<Options & typeof placementOptions, Summary> {
+  return {
+    ...about,
+    options: { ...spec.options, ...placementOptions },
+    async run(values, context) {
+      const recipe = await spec.recipe(values as ValuesOf<Options>, context);
+      const extension = await spec.extension?.(values as ValuesOf<Options>, recipe);
+      return deduplicate(recipe, { ...(values as Placed), extension }, context);
+    },
+    render: (summary, values) => renderSummary(summary, values as Placed),
+    warnings: (summary) => summary.warnings,
+  };
+}

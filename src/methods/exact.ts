@@ -1,0 +1,13 @@
+/** Equal texts. The pipeline finds those for every method, so this one adds nothing. */
+import type { Method } from './method.js';
+
+export function create(): Method {
+  return {
+    bands: 0,
+    sketchSize: 0,
+    fingerprinter: () => ({ fingerprint: () => undefined }),
+    mayMatch: () => false,
+    match: () => -1,
+    similarity: () => 0,
+  };
+}

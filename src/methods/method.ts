@@ -1,0 +1,54 @@
+/** What a method tells the pipeline. Each file in this folder that exports `create` is one. */
+import type { Batch } from '../corpus/batch.js';
+import type { RecordView } from '../corpus/records.js';
+import type { Kernel } from '../kernel/kernel.js';
+import type { CrowdKeys } from '../sketches/crowd.js';
+
+/** Where a scan's fingerprints go: one fixed-size value for each record in every column. */
+export interface Columns {
+  column(name: string): { append(view: ArrayBufferView): void };
+}
+
+/** Bytes in kernel memory. */
+export interface Blob {
+  address: number;
+  size: number;
+}
+
+/** A method's work on the batches of one span. */
+export interface Fingerprinter {
+  /** Reads any field besides the text, while the reader is at the record. */
+  inspect?(record: RecordView, index: number): void;
+  /**
+   * Appends to `sketch` and to each `key0`, `key1`… (64 bits; an even one joins no bucket). It may reject
+   * records. It may give 16 bytes for each record, to stand for the digest of its text.
+   */
+  fingerprint(out: Columns): Uint8Array | undefined | Promise<Uint8Array | undefined>;
+}
+
+export interface Method {
+  /** How many key columns a fingerprint has. Documents that share a key are candidates. */
+  readonly bands: number;
+  /** The bytes of a document's sketch. */
+  readonly sketchSize: number;
+  /** Called before reading starts. `path` is the file that the batch's records come from. */
+  fingerprinter(batch: Batch, path: string): Fingerprinter;
+  /** A quick look at two sketches: false only if the documents all but surely do not match. */
+  mayMatch(a: number, b: number): boolean;
+  /** What to compare in place of a normalised text. Without this, sketches are compared. */
+  evidence?(text: number, length: number): Blob;
+  /** The similarity of two documents' evidence if they match, else -1. */
+  match(a: Blob, b: Blob): number;
+  similarity(a: Blob, b: Blob): number;
+  /** Keys that spare most comparisons among `count` documents. Without this, all are compared. */
+  crowdKeys?(count: number, evidenceOf: (member: number) => Blob): CrowdKeys;
+  /** More members for a line of duplicates.jsonl. */
+  describe?(similarity: number): Record<string, number>;
+}
+
+export type CreateMethod = (kernel: Kernel, settings: never) => Method | Promise<Method>;
+
+export async function loadMethod(name: string, kernel: Kernel, settings: object): Promise<Method> {
+  const { create }: { create: CreateMethod } = await import(`../methods/${name}.ts`);
+  return create(kernel, settings as never);
+}

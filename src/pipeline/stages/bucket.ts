@@ -1,0 +1,83 @@
+/**
+ * Groups documents by each band's key. One task for each band, or for several on a small corpus.
+ *
+ * Writes `buckets<task>`, for the candidates task that its first document picks, so that the
+ * buckets of one cluster mostly meet again: each is its size and then its documents, ascending.
+ */
+import { mixNumber } from '../../sketches/number-index.js';
+import type { TableWriter } from '../../store/table-writer.js';
+import { KeyGroups } from '../key-groups.js';
+import type { Run } from '../run.js';
+import { evenTasks, type Stage } from '../stage.js';
+import { forEachCopy } from './copies.js';
+
+/** The pairs of a larger bucket are never listed: it is searched as a crowd. */
+export const LARGEST_LISTED_BUCKET = 512;
+
+export function candidateTasks(documents: number): number {
+  return documents < 5000 ? 1 : Math.min(8192, Math.max(8, Math.ceil(documents / 131_072)));
+}
+
+function bandsPerTask(documents: number): number {
+  if (documents < 5000) return 4096;
+  return documents < 500_000 ? 8 : 1;
+}
+
+function addKeys(run: Run, groups: KeyGroups, band: number): void {
+  const { documents } = run;
+  const { total, blockSize } = documents;
+  const keys = run.once('keys of a block', () => new Uint32Array(blockSize * 2));
+  const { words, numbers } = groups;
+  for (let first = 0; first < total; first += blockSize) {
+    const count = Math.min(total - first, blockSize);
+    documents.read(`key${band}`, 8, first, first + count, keys);
+    forEachCopy(run, documents.blockOf(first), (copy) => {
+      keys[(copy - first) * 2] = 0;
+    });
+    for (let i = 0; i < count; i++) {
+      if ((keys[i * 2] & 1) === 0) continue;
+      const place = groups.add(keys[i * 2 + 1]);
+      words[place] = keys[i * 2];
+      words[place + 1] = keys[i * 2 + 1];
+      numbers[(place >> 1) + 1] = first + i;
+    }
+  }
+}
+
+function bucketBands(run: Run, from: number, to: number, table: TableWriter): void {
+  const { total, references } = run.documents;
+  const tasks = candidateTasks(total);
+  const columnOf = table.fanOut('buckets', tasks);
+  for (let band = from; band < to; band++) {
+    const groups = new KeyGroups(run, total, 2, 1);
+    try {
+      addKeys(run, groups, band);
+      groups.forEach((numbers, members, count) => {
+        if (numbers[members[count - 1]] < references) return;
+        // Neighbours go to one task, which then reads their rows together. Crowds are spread out.
+        const first = numbers[members[0]];
+        const spread = count > LARGEST_LISTED_BUCKET ? first : mixNumber(Math.floor(first / 128));
+        const column = columnOf(spread % tasks);
+        column.push(count);
+        for (let i = 0; i < count; i++) column.push(numbers[members[i]]);
+      });
+    } finally {
+      groups.close();
+    }
+  }
+}
+
+export const stage: Stage = {
+  title: 'Bucketing',
+  unit: 'documents',
+  async plan(run) {
+    const { total } = run.documents;
+    const { bands } = await run.method();
+    return evenTasks(Math.ceil(bands / bandsPerTask(total)), total);
+  },
+  async perform(run, task, table) {
+    const step = bandsPerTask(run.documents.total);
+    const { bands } = await run.method();
+    bucketBands(run, task * step, Math.min(bands, (task + 1) * step), table);
+  },
+};

@@ -1,0 +1,112 @@
+/**
+ * Names the removed records. One task for each block of documents.
+ *
+ * Writes `lines`: the block's part of duplicates.jsonl; and `routes`: rows of (document, row, the
+ * folder it goes to), ascending, for every record that does not go to kept/.
+ */
+import { REJECTED } from '../../corpus/batch.js';
+import type { Method } from '../../methods/method.js';
+import { lowerBound, NumberList, sortDistinct } from '../../sketches/number-list.js';
+import type { TableWriter } from '../../store/table-writer.js';
+import { FOLDERS } from '../job.js';
+import type { Run } from '../run.js';
+import { evenTasks, type Stage } from '../stage.js';
+import { survivorsOf, type Verdict, verdictsIn } from '../verdicts.js';
+
+export const ROUTE_WIDTH = 3;
+
+export interface ListCounts {
+  /** By the file's place in the job. */
+  removed: Record<number, number>;
+  /** How many removed records are copies, are linked only by a chain, and match a reference. */
+  copies: number;
+  chained: number;
+  leaks: number;
+}
+
+/** Lines are made this many at a time, which bounds the strings in memory. */
+const RUN = 8192;
+
+/** Four decimals. Only equality reads as 1, and a chain never reads as the threshold. */
+function shown(similarity: number, matches: boolean): number {
+  const rounded = (matches ? Math.round : Math.floor)(similarity * 1e4 + 1e-7) / 1e4;
+  return similarity < 1 ? Math.min(rounded, 0.9999) : 1;
+}
+
+function linesOf(run: Run, method: Method, verdicts: Verdict[]): string {
+  const { documents, job } = run;
+  const files = run.once('file names', () => job.files.map(({ name }) => JSON.stringify(name)));
+  const survivors = survivorsOf(run);
+  const all = new NumberList();
+  for (const { document, kept, via } of verdicts) {
+    all.push(document);
+    all.push(kept);
+    if (via >= 0) all.push(via);
+  }
+  const named = sortDistinct(all.view());
+  const names = documents.names(named);
+  const name = (document: number): string => {
+    const { id, file, row } = names[lowerBound(named, document)];
+    const reference = document < documents.references ? ',"reference":true' : '';
+    return `"id":${id},"file":${files[file]},"row":${row}${reference}`;
+  };
+  const measure = (similarity: number, matches: boolean): string => {
+    const more = method.describe && `,${JSON.stringify(method.describe(similarity)).slice(1, -1)}`;
+    return `"similarity":${shown(similarity, matches)}${more ?? ''}`;
+  };
+  let lines = '';
+  for (const { document, kept, copy, similarity, via, viaSimilarity } of verdicts) {
+    lines += `{${name(document)},"method":"${copy ? 'exact' : job.command}",`;
+    lines += `${measure(similarity, via < 0)},"cluster":${survivors.rank(kept)},"kept":{${name(kept)}}`;
+    lines += via < 0 ? '}\n' : `,"via":{${name(via)},${measure(viaSimilarity, true)}}}\n`;
+  }
+  return lines;
+}
+
+/** `routes` holds the folder of each document from `first`; rejected records are added here. */
+export function writeRoutes(run: Run, first: number, routes: Uint8Array, table: TableWriter): void {
+  const { documents } = run;
+  const end = Math.min(documents.total, first + documents.blockSize);
+  const states = new Uint8Array(end - first);
+  if (run.job.settings.onError === 'skip') documents.read('state', 1, first, end, states);
+  const moved = new NumberList();
+  for (let i = Math.max(0, documents.references - first); i < states.length; i++) {
+    if (states[i] === REJECTED) routes[i] = (run.job.folders ?? FOLDERS).indexOf('rejected');
+    if (routes[i] !== 0) moved.push(first + i);
+  }
+  const column = table.column('routes');
+  documents.rows(moved.view()).forEach((row, i) => {
+    column.push(moved.items[i]);
+    column.push(row);
+    column.push(routes[moved.items[i] - first]);
+  });
+}
+
+export const stage: Stage<ListCounts> = {
+  title: 'Listing',
+  unit: 'documents',
+  plan: ({ documents }) => evenTasks(documents.blocks, documents.total),
+  async perform(run, block, table) {
+    const { documents, job } = run;
+    const method = await run.method();
+    const first = block * documents.blockSize;
+    const routes = new Uint8Array(documents.blockSize);
+    const counts: ListCounts = { removed: {}, copies: 0, chained: 0, leaks: 0 };
+    const pending: Verdict[] = [];
+    const flush = (): void => {
+      table.column('lines').append(Buffer.from(linesOf(run, method, pending.splice(0))));
+    };
+    for (const verdict of verdictsIn(run, block)) {
+      const { file } = documents.sliceOf(verdict.document);
+      counts.removed[file] = (counts.removed[file] ?? 0) + 1;
+      if (verdict.copy) counts.copies++;
+      if (verdict.via >= 0) counts.chained++;
+      if (verdict.kept < documents.references) counts.leaks++;
+      routes[verdict.document - first] = FOLDERS.indexOf('removed');
+      if (job.listing && pending.push(verdict) === RUN) flush();
+    }
+    if (pending.length > 0) flush();
+    if (job.listing) writeRoutes(run, first, routes, table);
+    return counts;
+  },
+};

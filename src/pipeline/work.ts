@@ -1,0 +1,189 @@
+/** Brings a work directory in line with a run, keeping every scan that still holds. */
+import { createHash } from 'node:crypto';
+import { statSync } from 'node:fs';
+import { relative, sep } from 'node:path';
+import type { InputFile } from '../corpus/discover.js';
+import { DedupError, flagOf } from '../errors.js';
+import { checksumOf, removeQuietly, writeAtomically } from '../store/files.js';
+import { Store } from '../store/store.js';
+import type { SliceCounts } from './documents.js';
+import type { Sources } from './inputs.js';
+import type { Part, Recipe, Slice } from './job.js';
+import {
+  HASHING_SCHEME,
+  type Manifest,
+  type ManifestFile,
+  manifestPath,
+  readManifest,
+  statePath,
+  WORK_FORMAT,
+} from './manifest.js';
+import { cutIntoParts, partSize } from './parts.js';
+
+/** Enough parts to spread over a cluster, whatever this machine has. */
+const PARTS = 256;
+
+export function digestOf(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 24);
+}
+
+function stampOf(path: string): string {
+  const { size, mtimeMs, ctimeMs } = statSync(path);
+  return `${size} ${mtimeMs} ${ctimeMs}`;
+}
+
+function refuseOtherRecipe(work: string, old: Manifest, recipe: Recipe): void {
+  const was: Record<string, unknown> = { ...old.settings };
+  const now: Record<string, unknown> = { ...recipe.settings };
+  const show = (value: unknown): string => (value === undefined ? 'unset' : JSON.stringify(value));
+  const changes = [...new Set([...Object.keys(now), ...Object.keys(was)])]
+    .filter((key) => show(was[key]) !== show(now[key]))
+    .map((key) => `${flagOf(key)} was ${show(was[key])}, not ${show(now[key])}`);
+  if (old.command === recipe.command && changes.length === 0) return;
+  const cause =
+    old.command === recipe.command
+      ? `was made with other settings: ${changes.join('; ')}. Repeat those`
+      : `was made by \`dedup ${old.command}\`. Run that`;
+  throw new DedupError('state', `${cause}, or give --work an empty folder.`, { file: work });
+}
+
+/** The parts that hold each file of a manifest. */
+function partsByFile({ files, parts }: Manifest): Part[][] {
+  const byFile = files.map((): Part[] => []);
+  for (const part of parts) for (const { file } of part.slices) byFile[file].push(part);
+  return byFile;
+}
+
+/** Tells whether files are the ones that a manifest's scans read. */
+export class Fingerprints {
+  readonly parts: Part[][];
+  private readonly store: Store;
+
+  constructor(
+    work: string,
+    private readonly manifest: Manifest,
+  ) {
+    this.parts = partsByFile(manifest);
+    this.store = new Store(statePath(work), true);
+  }
+
+  /** A file that was only touched, copied or moved is known by the checksums of its slices. */
+  match(index: number, file: Pick<InputFile, 'path' | 'size'>): boolean {
+    const old = this.manifest.files[index];
+    if (old.size !== file.size) return false;
+    if (old.path === file.path && old.stamp === stampOf(file.path)) return true;
+    try {
+      return this.parts[index].every(({ slices, basis, table }) => {
+        const counts = this.store.find<SliceCounts[]>('scan', table, basis)?.meta;
+        return slices.every(
+          (slice, i) =>
+            slice.file !== index || counts?.[i].checksum === checksumOf(file.path, ...slice.bytes),
+        );
+      });
+    } catch (error) {
+      if (error instanceof DedupError && error.code === 'state') return false;
+      throw error;
+    } finally {
+      this.store.close();
+    }
+  }
+}
+
+/** The old parts that still hold, by the place that their first file now has. */
+function reusableParts(work: string, old: Manifest, sources: Sources): Map<number, Part[]> {
+  const keyOf = (
+    { name }: InputFile,
+    index: number,
+    { referenceFiles }: Sources | Manifest,
+  ): string => `${index < referenceFiles} ${name}`;
+  const places = new Map(sources.files.map((file, i) => [keyOf(file, i, sources), i]));
+  const fingerprints = new Fingerprints(work, old);
+  const now = old.files.map((file, index) => {
+    const place = places.get(keyOf(file, index, old));
+    return place !== undefined && fingerprints.match(index, sources.files[place])
+      ? place
+      : Number.NaN;
+  });
+  const reusable = new Map<number, Part[]>();
+  for (const part of old.parts) {
+    const first = now[part.slices[0].file];
+    if (!part.slices.every(({ file }, i) => now[file] === first + i)) continue;
+    const moved = {
+      ...part,
+      slices: part.slices.map((slice) => ({ ...slice, file: now[slice.file] })),
+    };
+    reusable.set(first, [...(reusable.get(first) ?? []), moved]);
+  }
+  return reusable;
+}
+
+async function planParts(
+  recipe: Recipe,
+  files: ManifestFile[],
+  referenceFiles: number,
+  reusable: Map<number, Part[]>,
+  firstTable: number,
+): Promise<Part[]> {
+  const size = partSize(files, PARTS);
+  const basisOf = (slices: Slice[]): string =>
+    digestOf([
+      recipe.method,
+      recipe.settings,
+      slices.map(({ file, start, end }) => [
+        files[file].name,
+        files[file].stamp,
+        file < referenceFiles,
+        start,
+        end,
+      ]),
+    ]);
+  const parts: Part[] = [];
+  let table = firstTable;
+  for (let from = 0; from < files.length; ) {
+    let to = from;
+    while (to < files.length && !reusable.has(to)) to++;
+    for (const slices of await cutIntoParts(files, [from, to], size)) {
+      parts.push({ slices, basis: basisOf(slices), table: table++ });
+    }
+    const kept = reusable.get(to) ?? [];
+    parts.push(...kept);
+    from = to + (kept[0]?.slices.length ?? 0);
+  }
+  return parts;
+}
+
+/**
+ * Writes the manifest for this run. Shards that start at once all work out the same one.
+ * Other settings are refused; a changed, new or missing input is simply scanned again, or dropped.
+ */
+export async function adoptWork(work: string, recipe: Recipe, sources: Sources): Promise<Manifest> {
+  const old = readManifest(work);
+  if (old) refuseOtherRecipe(work, old, recipe);
+  const { referenceFiles, passedOver } = sources;
+  const files = sources.files.map((file) => ({
+    ...file,
+    relativePath: relative(work, file.path).replaceAll(sep, '/'),
+    stamp: stampOf(file.path),
+  }));
+  const reusable = old ? reusableParts(work, old, sources) : new Map<number, Part[]>();
+  const firstTable = old?.parts.reduce((next, { table }) => Math.max(next, table + 1), 0) ?? 0;
+  const parts = await planParts(recipe, files, referenceFiles, reusable, firstTable);
+  const manifest: Manifest = {
+    formatVersion: WORK_FORMAT,
+    scheme: HASHING_SCHEME,
+    ...recipe,
+    basis: digestOf([recipe, parts.map(({ basis }) => basis)]),
+    referenceFiles,
+    files,
+    passedOver,
+    parts,
+  };
+  writeAtomically(manifestPath(work), `${JSON.stringify(manifest, null, 1)}\n`);
+
+  const store = new Store(statePath(work), true);
+  const inUse = new Set(parts.map(({ table }) => table));
+  for (const { table } of old?.parts ?? []) {
+    if (!inUse.has(table)) removeQuietly(store.path('scan', table));
+  }
+  return manifest;
+}

@@ -1,0 +1,93 @@
+/** The closing summary of a run: one screen, ending in what to look at next. */
+import type { Summary } from '../pipeline/summary.js';
+import { count, duration, percent, plural, printable } from './terminal.js';
+
+const NAMES_SHOWN = 3;
+
+function matchLine({ settings }: Summary): string[] {
+  const { threshold, tokenizer, ngram, verify, bands, rows, recall } = settings;
+  if (verify === undefined) return [];
+  const check = {
+    exact: 'every match checked exactly',
+    estimate: 'approximate: matches judged by signature',
+    none: 'approximate: matches not checked',
+  }[verify as string];
+  const chance = (Math.floor((recall as number) * 1e4) / 100).toFixed(2);
+  return [
+    `Match: Jaccard ${threshold} or more on ${printable(String(tokenizer))} ${ngram}-grams, ${check}.`,
+    `LSH: ${bands} bands of ${rows} find ${chance}% of the pairs at the threshold, and more above it.`,
+  ];
+}
+
+function countLines(summary: Summary): string[] {
+  const { documents, kept, removed, rejected, blank, clusters, copies, leaks, references } =
+    summary;
+  const details = [
+    `in ${plural(clusters, 'cluster')}`,
+    ...(copies > 0 && summary.command !== 'exact'
+      ? [plural(copies, 'exact copy', 'exact copies')]
+      : []),
+    ...(references.length > 0 || leaks > 0 ? [`${count(leaks)} matching reference data`] : []),
+  ];
+  const rows: [string, number, string][] = [
+    ['kept', kept, blank > 0 ? `${count(blank)} of them blank` : ''],
+    ['removed', removed, clusters > 0 ? details.join(', ') : ''],
+  ];
+  if (rejected > 0) rows.push(['rejected', rejected, 'unreadable']);
+  return rows.map(([name, value, note]) => {
+    const amount = count(value).padStart(count(documents).length);
+    return `  ${name.padEnd(8)} ${amount} ${percent(value, documents).padStart(7)}  ${note}`.trimEnd();
+  });
+}
+
+function noteLines({ chained, passedOver }: Summary): string[] {
+  const lines: string[] = [];
+  if (chained > 0) {
+    lines.push(
+      `Chains: ${count(chained)} removed through other matches, not the record kept. --link direct cuts chains.`,
+    );
+  }
+  if (passedOver.length > 0) {
+    const shown = passedOver.slice(0, NAMES_SHOWN).map(({ file, reason }) => `${file} (${reason})`);
+    const more = passedOver.length - shown.length;
+    lines.push(
+      `Passed over: ${printable(shown.join(', '))}${more > 0 ? ` and ${count(more)} more` : ''}.`,
+    );
+  }
+  return lines;
+}
+
+function nextLines({ removed, rejected }: Summary, { output, listOnly }: Destination): string[] {
+  if (output === undefined) return ['Nothing was written. Add -o DIR to write the result.'];
+  if (output === '-') return [];
+  const inside = (name: string): string => printable(`${output.replace(/[\\/]+$/, '')}/${name}`);
+  const places = [
+    ...(listOnly ? [] : [[inside('kept/'), 'the records that stay']]),
+    ...(removed > 0
+      ? [[inside('duplicates.jsonl'), 'each removed record, and what it matched']]
+      : []),
+    ...(rejected > 0 && !listOnly ? [[inside('rejected/'), 'the unreadable records']] : []),
+    [inside('summary.json'), 'the counts for each file, and the settings'],
+  ];
+  const width = Math.max(...places.map(([path]) => path.length));
+  return ['Next, look at:', ...places.map(([path, what]) => `  ${path.padEnd(width)}  ${what}`)];
+}
+
+interface Destination {
+  output?: string;
+  listOnly?: boolean;
+}
+
+export function renderSummary(summary: Summary, destination: Destination): string {
+  const { command, documents, files, run } = summary;
+  const title = `dedup ${command}: ${plural(documents, 'document')} in ${plural(files.length, 'file')}, ${duration(run.seconds)}`;
+  const blocks = [
+    [title, ...countLines(summary)],
+    [...matchLine(summary), ...noteLines(summary)],
+    nextLines(summary, destination),
+  ];
+  return `${blocks
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n')}\n`;
+}
