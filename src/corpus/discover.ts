@@ -7,7 +7,7 @@ import { DOCUMENT_NAME, MARKER_NAME, MEDIA_NAME, METADATA_NAME } from './file-na
 import { type Foreign, GIVE_DATA } from './foreign.js';
 import { type FileKind, refuse, sniff } from './identify.js';
 import { type Located, outputNames } from './output-names.js';
-import { brokenLink, type Entry, isEarlierOutput, splitPattern, Walk } from './walk.js';
+import { absolute, brokenLink, type Entry, isEarlierOutput, splitPattern, Walk } from './walk.js';
 
 /** One file to read. It is plain data, so it can be sent to a worker or saved. */
 export interface InputFile extends FileKind {
@@ -81,7 +81,7 @@ class Collection {
 
   /** Adds a file that the user named. A shell's `data/*` names the README too: that is no error. */
   async addNamed(label: string, amongOthers: boolean): Promise<void> {
-    const path = resolve(label);
+    const path = absolute(label);
     const name = basename(path);
     if (amongOthers && MARKER_NAME.test(name)) return this.passOver(label, "a tool's marker file");
     const mayBeCompanion = amongOthers && (DOCUMENT_NAME.test(name) || METADATA_NAME.test(name));
@@ -93,7 +93,7 @@ class Collection {
 
   /** Adds what a folder or a pattern gave, which must include some data. */
   async addEntries(argument: string, base: string, entries: Iterable<Entry>): Promise<void> {
-    const root = resolve(base);
+    const root = absolute(base);
     const skipped = new Map<string, PassedOver>();
     let unreadable: [label: string, foreign: Foreign] | undefined;
     let files = 0;
@@ -178,7 +178,7 @@ async function addArgument(
     throw new DedupError('input', reason, { file: argument });
   }
   const kept = join(path, 'kept');
-  if (existsSync(kept) && isEarlierOutput(path)) {
+  if (existsSync(kept) && isEarlierOutput(absolute(path))) {
     const reason = `this is an earlier run's output, removed records and all. Give ${kept} instead.`;
     throw new DedupError('input', reason, { file: argument });
   }

@@ -116,5 +116,7 @@ export function hasSignature(head: Buffer, hex: string, offset = 0): boolean {
 export function foreignBySignature(head: Buffer): Foreign | undefined {
   // An Arrow stream has no magic number: it opens with a marker and the length of its schema.
   if (hasSignature(head, 'ffffffff') && hasSignature(head, '00', 7)) return ARROW;
+  // A text could start with "ORC" too, but would have no zero byte.
+  if (hasSignature(head, '4f5243') && head.includes(0)) return likely('an ORC file', `${CONVERT}.`);
   return SIGNATURES.find(([hex, offset]) => hasSignature(head, hex, offset))?.[2];
 }

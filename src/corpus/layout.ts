@@ -23,6 +23,8 @@ export interface TextSample {
 const RECORD_START = /^\{\s*("|\}|$)/;
 const RECORD_LINE = /^\{\s*".*\}$/s;
 const ARRAY_START = /^\[\s*([[\]{"]|$|(-?\d[\d.eE+-]*|true|false|null|NaN)\s*[,\]])/;
+/** An array that opens with an object, or that is empty. */
+const RECORDS_START = /^\[([[\s]*\{|\s*(\]\s*)?$)/;
 const TABLE_HEADER = /^"?[\p{L}\p{N}_ .-]*"?([,;|\t]"?[\p{L}_][\p{L}\p{N}_ .-]*"?)+$/u;
 const MARKUP_START = /^<(!doctype|html|head|\?xml)/i;
 const LINES_JUDGED = 200;
@@ -86,9 +88,10 @@ export function judgeLayout(sample: TextSample): 'jsonl' | 'json-array' | Foreig
   if (RECORD_START.test(text)) return judgeObjects(sample, lines);
   if (!ARRAY_START.test(text)) return judgeOther(sample, lines);
   const isExpected = named || LINES_NAME.test(name);
-  const hasRecords = text.includes('{') || /^\[\s*(\]|$)/.test(text);
+  const hasRecords = RECORDS_START.test(text) || (JSON_NAME.test(name) && text.includes('{'));
   if (startsSecondValue(lines)) {
     return isExpected || hasRecords ? 'jsonl' : judgeOther(sample, lines);
   }
-  return isExpected || hasRecords ? 'json-array' : FOREIGN.valueList;
+  if (isExpected || hasRecords) return 'json-array';
+  return JSON_NAME.test(name) || isOneValue(sample) ? FOREIGN.valueList : judgeOther(sample, lines);
 }

@@ -37,6 +37,14 @@ function isFolder(path: string): boolean {
   }
 }
 
+/** Like `resolve`, but `link/..` is the folder above the link's target, as it is to the system. */
+export function absolute(path: string): string {
+  const climb = sep === '/' ? /^(.*\/)?\.\.(\/|$)/s.exec(path)?.[0] : undefined;
+  return climb
+    ? resolve(realpathSync.native(climb), `./${path.slice(climb.length)}`)
+    : resolve(path);
+}
+
 /** Whether a run wrote this folder, going by its summary. */
 export function isEarlierOutput(folder: string): boolean {
   const path = join(folder, 'summary.json');
@@ -61,6 +69,7 @@ export function splitPattern(argument: string): { base: string; pattern: string 
 
 export class Walk {
   private readonly base: string;
+  private readonly root: string;
   private readonly realRoot: string;
   private readonly excluded: string[];
   private readonly visited = new Set<string>();
@@ -68,6 +77,7 @@ export class Walk {
   /** `base` is a folder as the user typed it; `excluded` are real paths. */
   constructor(base: string, excluded: readonly string[]) {
     this.base = base;
+    this.root = absolute(base);
     this.realRoot = realpathSync.native(base);
     this.excluded = excluded.filter((path) => !isWithin(this.realRoot, path));
   }
@@ -79,7 +89,7 @@ export class Walk {
   /** The files that match, and those under the folders that do, as if a shell had expanded it. */
   async matching(pattern: string): Promise<Entry[]> {
     const { globSync } = await import('tinyglobby');
-    const root = resolve(this.base);
+    const { root } = this;
     let failure: unknown;
     // The library passes silently over unreadable folders and broken links, so it is not shown any.
     const readFolder = (folder: string): Dirent[] => {
@@ -137,7 +147,7 @@ export class Walk {
   /** Whether `path` leads to a folder that holds any of the folders on the way to it. */
   private loops(path: string): boolean {
     const target = realpathSync.native(path);
-    const root = resolve(this.base);
+    const { root } = this;
     for (let folder = dirname(path); isWithin(folder, root); folder = dirname(folder)) {
       if (isWithin(realpathSync.native(folder), target)) return true;
       if (folder === root) break;
@@ -185,7 +195,7 @@ export class Walk {
 
   /** Yields whatever is at `relative`, of any type. */
   private *visit(relative: string, wantsOutput: boolean): Generator<Entry> {
-    const path = resolve(this.base, relative);
+    const path = resolve(this.root, relative);
     let real: string;
     try {
       real = realpathSync.native(path);

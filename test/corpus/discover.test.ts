@@ -77,6 +77,7 @@ test('what is not data is passed over, each with a reason', async () => {
     'images/1.png': '',
     'model.safetensors': POINTER,
     'notes.docx': 'PK\x03\x04',
+    'poetry.lock': '[[package]]\nfiles = [{file = "a"}]\n',
     'run.log': '[2020-01-01] started\n[2020-01-02] done\n',
     'a.jsonl.md5': 'd41d8cd98f00b204  a.jsonl\n',
   };
@@ -91,6 +92,7 @@ test.each([
   ['b.jsonl.part', RECORD, 'unfinished download'],
   ['b.jsonl.xz', Buffer.from('fd377a585a00', 'hex'), 'xz'],
   ['b.jsonl.br', Buffer.from('8b0080ff00', 'hex'), 'binary data'],
+  ['b.orc', 'ORC\x11\0\0', 'ORC'],
   ['b.zip', 'PK\x03\x04', 'zip'],
   ['b.arrow', 'ARROW1\0\0', 'Arrow'],
   ['b.jsonl', '<html>Forbidden</html>', 'HTML'],
@@ -158,6 +160,16 @@ describe.runIf(process.platform !== 'win32')('special files', () => {
       expect(names).toEqual(['a', 'far/c', 'sub/b']);
       expect(Object.keys(passed).sort()).toEqual(['d/far/back', 'd/sub/up', 'd/top', 'd/z']);
     }
+  });
+
+  test('two dots after a link climb from its target', async () => {
+    const { find, path } = tree(['far/deep/a', 'far/d/right', 'd/wrong']);
+    symlinkSync(path('far/deep'), path('link'));
+    for (const argument of ['link/../d', 'link/../d/*', 'link/../d/right']) {
+      const { files } = await discover([`${path()}/${argument}`]);
+      expect(files.map((file) => file.path)).toEqual([path('far/d/right')]);
+    }
+    expect((await find(['link'])).names).toEqual(['a']);
   });
 
   test('a broken link is refused if it may stand for data', async () => {

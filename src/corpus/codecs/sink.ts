@@ -17,6 +17,8 @@ export interface BlockEncoder {
 /** Makes an encoder that hands its output, in order, to `emit`. */
 export type EncoderFactory = (emit: (bytes: Uint8Array) => void) => BlockEncoder;
 
+/** Small files never need a whole block, and thousands of those would keep the collector busy. */
+const FIRST_BLOCK_BYTES = 1 << 14;
 const PLAIN_BLOCK_BYTES = 1 << 18;
 /** From this length, a write of its own costs less than a copy into the block. */
 const DIRECT_WRITE_BYTES = 1 << 15;
@@ -49,15 +51,15 @@ export class Sink {
   /** Takes the bytes at once. Call `drain` every megabyte or so to keep memory bounded. */
   write(bytes: Uint8Array, start = 0, end = bytes.length): void {
     if (start === end) return;
-    this.block ??= Buffer.allocUnsafeSlow(this.encoder?.blockBytes ?? PLAIN_BLOCK_BYTES);
-    const block = this.block;
+    let block = this.block ?? Buffer.allocUnsafeSlow(FIRST_BLOCK_BYTES);
+    this.block = block;
     if (this.encoder === undefined && end - start >= DIRECT_WRITE_BYTES) {
       this.flush(false);
       this.emit(bytes.subarray(start, end));
       return;
     }
     for (let at = start; at < end; ) {
-      if (this.filled === block.length) this.flush(false);
+      if (this.filled === block.length) block = this.makeRoom(block);
       const count = Math.min(end - at, block.length - this.filled);
       if (count < LOOP_COPY_BYTES) {
         for (let i = 0; i < count; i++) block[this.filled + i] = bytes[at + i];
@@ -96,6 +98,17 @@ export class Sink {
       // The failure that led here is the one to report.
     }
     this.descriptor = undefined;
+  }
+
+  private makeRoom(full: Buffer): Buffer {
+    const blockBytes = this.encoder?.blockBytes ?? PLAIN_BLOCK_BYTES;
+    if (full.length === blockBytes) {
+      this.flush(false);
+      return full;
+    }
+    this.block = Buffer.allocUnsafeSlow(blockBytes);
+    full.copy(this.block);
+    return this.block;
   }
 
   private flush(last: boolean): void {

@@ -28,7 +28,7 @@ const POSITION_FIELD = 8;
 
 const WINDOW_TOO_LARGE =
   'its zstd window is over 1 GiB (as with --long=31), more than can be read here. ' +
-  'Compress it again: zstd -dc --long=31 FILE | zstd -o NEW.zst';
+  'Compress it again with `zstd -dc --long=31 FILE | zstd -o NEW.zst`.';
 const RETRY = 'Download or write it again.';
 const REASONS: Record<number, string> = {
   [ZSTD_ERROR.unknownPrefix]: `other bytes follow the end of the zstd data. ${RETRY}`,
@@ -37,7 +37,7 @@ const REASONS: Record<number, string> = {
   [ZSTD_ERROR.outOfMemory]:
     'there is not enough memory for its zstd window. Compress it again without --long.',
   [ZSTD_ERROR.dictionaryWrong]:
-    'it was compressed with a zstd dictionary. Decompress it first: zstd -d -D DICTIONARY FILE',
+    'it was compressed with a zstd dictionary. Decompress it first with `zstd -d -D DICTIONARY`.',
 };
 
 /** An instance left by the last file, so that thousands of small files do not each make one. */

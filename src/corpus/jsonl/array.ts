@@ -23,8 +23,12 @@ const LONGEST_INDENT = 16;
 
 /** The first bytes of numbers, true, false, null, NaN and Infinity. */
 const SCALAR_STARTS = Buffer.from('-0123456789tfnNI');
-const STRING_STOPS = new Uint8Array(256);
-for (const byte of [QUOTE, BACKSLASH, LINE_FEED]) STRING_STOPS[byte] = 1;
+
+/** The position of the next `byte`, or the end of the block. */
+function find(block: Buffer, byte: number, from: number): number {
+  const at = block.indexOf(byte, from);
+  return at < 0 ? block.length : at;
+}
 
 function isSpace(byte: number): boolean {
   return byte === SPACE || byte === LINE_FEED || byte === RETURN || byte === TAB;
@@ -46,14 +50,18 @@ export class ArraySplitter {
   private bomBytes = 0;
   private depth = 0;
   private inString = false;
+  /** Whether the last block ended in the middle of an escape. */
   private escaped = false;
+  /** In the current block; kept so that no byte is searched twice. */
+  private nextLineFeed = -1;
 
   constructor(label: string) {
     this.label = label;
   }
 
   /** Reports the pieces in the next block, after overwriting the line breaks within them. */
-  push(block: Uint8Array, onPiece: OnPiece): void {
+  push(block: Buffer, onPiece: OnPiece): void {
+    this.nextLineFeed = -1;
     for (let at = 0; at < block.length; ) {
       if (this.state === 'in-nested' || this.state === 'in-scalar') {
         const end =
@@ -90,7 +98,7 @@ export class ArraySplitter {
       else if (byte === OPEN_BRACKET && this.bomBytes % BOM.length === 0) this.state = 'opened';
       else throw this.fail('the JSON array does not start with a bracket');
     } else if (state === 'closed') {
-      const wayOut = "Keep one array in a file, or make JSONL of them: jq -c '.[]' FILE";
+      const wayOut = "Keep one array in a file, or make JSONL of them with `jq -c '.[]'`.";
       throw this.fail("more follows the JSON array's closing bracket", undefined, wayOut);
     } else if (byte === CLOSE_BRACKET) {
       if (state === 'comma') throw this.fail('a comma follows the last element', this.row);
@@ -118,40 +126,38 @@ export class ArraySplitter {
   }
 
   /** The end of the object, array or string, or -1 if the block ends first. */
-  private skipNested(block: Uint8Array, start: number): number {
-    const length = block.length;
-    let { depth, inString, escaped } = this;
-    let end = -1;
-    for (let at = start; at < length; ) {
-      if (escaped) {
-        if (block[at] === LINE_FEED) block[at] = CONTROL;
-        escaped = false;
-        at++;
-        continue;
-      }
-      if (inString) {
-        while (at < length && STRING_STOPS[block[at]] === 0) at++;
-        if (at === length) break;
-        const byte = block[at++];
-        if (byte === QUOTE) inString = false;
-        else if (byte === BACKSLASH) escaped = true;
-        else block[at - 1] = CONTROL;
+  private skipNested(block: Buffer, start: number): number {
+    for (let at = start; at < block.length; ) {
+      if (this.inString) {
+        at = this.skipString(block, at);
       } else {
         const byte = block[at++];
-        if (byte === QUOTE) inString = true;
-        else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) depth++;
-        else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) depth--;
+        if (byte === QUOTE) this.inString = true;
+        else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) this.depth++;
+        else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) this.depth--;
         else if (byte === LINE_FEED || byte === RETURN) block[at - 1] = SPACE;
       }
-      if (depth === 0 && !inString) {
-        end = at;
-        break;
-      }
+      if (this.depth === 0 && !this.inString) return at;
     }
-    this.depth = depth;
-    this.inString = inString;
-    this.escaped = escaped;
-    return end;
+    return -1;
+  }
+
+  /** Moves past the next quote, or to the end of the block. Native searches do the long hops. */
+  private skipString(block: Buffer, start: number): number {
+    const from = this.escaped ? start + 1 : start;
+    const stop = find(block, QUOTE, from);
+    if (this.nextLineFeed < start) this.nextLineFeed = find(block, LINE_FEED, start);
+    while (this.nextLineFeed < stop) {
+      block[this.nextLineFeed] = CONTROL;
+      this.nextLineFeed = find(block, LINE_FEED, this.nextLineFeed);
+    }
+    let backslashes = 0;
+    while (stop - backslashes > from && block[stop - backslashes - 1] === BACKSLASH) backslashes++;
+    const isEscaped = backslashes % 2 === 1;
+    this.escaped = isEscaped && stop === block.length;
+    if (stop === block.length) return stop;
+    this.inString = isEscaped;
+    return stop + 1;
   }
 
   private fail(cause: string, row?: number, wayOut = 'Fix it, or export it again.'): DedupError {

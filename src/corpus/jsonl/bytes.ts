@@ -8,11 +8,21 @@ import { arrayToLines } from './array.js';
 
 export type { ByteSource };
 
-/** How much each decoding step takes at a time. */
-export const BLOCK_BYTES = 1 << 20;
+export const LARGEST_BLOCK_BYTES = 1 << 20;
+const SMALLEST_BLOCK_BYTES = 1 << 14;
+const USUAL_COMPRESSION_RATIO = 8;
+
+/** How much to decode at a time. Over thousands of small files, large buffers would cost most. */
+export function blockBytesFor(file: InputFile): number {
+  const expected = file.size * (file.compression === 'none' ? 1 : USUAL_COMPRESSION_RATIO);
+  return Math.min(Math.max(expected, SMALLEST_BLOCK_BYTES), LARGEST_BLOCK_BYTES);
+}
 
 /** The file's JSON text as UTF-8: an array stays an array. */
-export async function openText(file: InputFile, blockBytes = BLOCK_BYTES): Promise<ByteSource> {
+export async function openText(
+  file: InputFile,
+  blockBytes = blockBytesFor(file),
+): Promise<ByteSource> {
   const source = await openDecompressed(file, file.compression, blockBytes);
   if (file.encoding === 'utf-8') return source;
   return fromUtf16(source, file.encoding === 'utf-16be', blockBytes, (reason, line) => {
@@ -27,7 +37,7 @@ export async function openText(file: InputFile, blockBytes = BLOCK_BYTES): Promi
  */
 export async function openLines(file: InputFile, start = 0): Promise<ByteSource> {
   if (file.format === 'json-array') {
-    return arrayToLines(await openText(file), file.label, BLOCK_BYTES);
+    return arrayToLines(await openText(file), file.label, blockBytesFor(file));
   }
   const isPlain = file.compression === 'none' && file.encoding === 'utf-8';
   return isPlain ? openRaw(file, start) : openText(file);

@@ -8,7 +8,7 @@ import { type ByteSource, blocksOf, fill, openFile, openRaw } from '../codecs/so
 import type { InputFile } from '../discover.js';
 import type { Destination, Routes } from '../routes.js';
 import { ArraySplitter } from './array.js';
-import { BLOCK_BYTES, openLines, openText } from './bytes.js';
+import { blockBytesFor, LARGEST_BLOCK_BYTES, openLines, openText } from './bytes.js';
 
 /** Gets a row without its BOM or line ending, valid during the call; may give a replacement. */
 export type Edit = (row: number, line: Uint8Array) => Uint8Array | undefined;
@@ -58,10 +58,10 @@ class Outputs {
 }
 
 /** The hot path: neighbouring lines with the same output are written as one run. */
-async function copyRuns(source: ByteSource, outputs: Outputs): Promise<void> {
+async function copyRuns(source: ByteSource, outputs: Outputs, blockBytes: number): Promise<void> {
   let row = 1;
   let sink = outputs.of(row);
-  for await (const block of blocksOf(source, BLOCK_BYTES)) {
+  for await (const block of blocksOf(source, blockBytes)) {
     let runStart = 0;
     for (let at = block.indexOf(LINE_FEED); at >= 0; at = block.indexOf(LINE_FEED, at + 1)) {
       const next = outputs.of(++row);
@@ -112,7 +112,7 @@ async function copyLines(
     if (plain && !isEnded) sink.write(NEWLINE);
   }
 
-  let buffer = Buffer.allocUnsafeSlow(BLOCK_BYTES);
+  let buffer = Buffer.allocUnsafeSlow(LARGEST_BLOCK_BYTES);
   let held = 0;
   for (;;) {
     const block = buffer.subarray(0, held + (await fill(source, buffer.subarray(held))));
@@ -143,17 +143,17 @@ async function copyLines(
 async function copyElements(
   source: ByteSource,
   outputs: Outputs,
-  label: string,
+  file: InputFile,
   edit: Edit | undefined,
 ): Promise<void> {
-  const splitter = new ArraySplitter(label);
+  const splitter = new ArraySplitter(file.label);
   // The splitter overwrites line breaks, so it works on a copy, which is also what `edit` sees.
-  const flat = Buffer.allocUnsafeSlow(BLOCK_BYTES);
+  const flat = Buffer.allocUnsafeSlow(blockBytesFor(file));
   let indent: Buffer | undefined;
   let ownPieces: Buffer[] = [];
   let flatPieces: Buffer[] = [];
   let openRow = 0;
-  for await (const block of blocksOf(source, BLOCK_BYTES)) {
+  for await (const block of blocksOf(source, flat.length)) {
     splitter.push(flat.subarray(0, block.copy(flat)), (start, end, last) => {
       const sink = outputs.of(splitter.row);
       if (sink === undefined) return;
@@ -199,9 +199,9 @@ export async function routeLines(
   else if (decodedCopy === undefined) source = await openLines(file);
   else source = openRaw({ path: decodedCopy, label: decodedCopy });
   try {
-    if (asArray) await copyElements(source, outputs, file.label, edit);
+    if (asArray) await copyElements(source, outputs, file, edit);
     else if (plain || edit) await copyLines(source, outputs, options);
-    else await copyRuns(source, outputs);
+    else await copyRuns(source, outputs, blockBytesFor(file));
     for (const [index, sink] of sinks.entries()) {
       const { always } = destinations[index];
       if (asArray && !sink.isEmpty) sink.write(ARRAY_CLOSE);
@@ -218,7 +218,7 @@ async function transcode(file: InputFile, to: string): Promise<void> {
   const sink = new Sink(to, await loadEncoder(file.compression));
   const source = await openText(file);
   try {
-    for await (const block of blocksOf(source, BLOCK_BYTES)) {
+    for await (const block of blocksOf(source, blockBytesFor(file))) {
       sink.write(block);
       await sink.drain();
     }
