@@ -2,6 +2,7 @@
 import { Repetition, Type } from './format.js';
 import type { LeafCursor } from './leaf-cursor.js';
 import { checkLimit, damaged, MAX_ROW_VALUES } from './refusals.js';
+import { rowEnd } from './rle.js';
 import { scalarReader } from './scalars.js';
 import type { Field, Leaf } from './schema.js';
 
@@ -189,9 +190,8 @@ export class Assembler {
 /** Takes what the current page holds of a row of numbers in one step, unless it has a null. */
 function copyVector(cursor: LeafCursor, vectorType: VectorType): Vector | undefined {
   const { slot, value, leaf } = cursor;
-  const { slots, repetitions, definitions, values, indices } = cursor.page;
-  const next = repetitions?.indexOf(0, slot + 1) ?? -1;
-  const count = (next < 0 ? slots : next) - slot;
+  const { repetitions, definitions, values, indices } = cursor.page;
+  const count = repetitions ? rowEnd(repetitions, slot) - slot : 1;
   if (count > MAX_ROW_VALUES) return undefined;
   if (definitions?.subarray(slot, slot + count).some((level) => level < leaf.maxDefinition)) {
     return undefined;

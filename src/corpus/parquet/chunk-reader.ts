@@ -5,7 +5,7 @@ import { decodeValues, indexValues, type Values } from './encodings.js';
 import { Encoding, PageHeader } from './format.js';
 import { decodeHeader, type Header, usesDictionary } from './page-header.js';
 import { damaged, MAX_PAGE_HEADER_BYTES } from './refusals.js';
-import { bitWidth, decodeRle } from './rle.js';
+import { bitWidth, countLevel, decodeRle } from './rle.js';
 import type { Leaf } from './schema.js';
 import type { Chunk, Source } from './source.js';
 import { Struct } from './thrift.js';
@@ -30,12 +30,6 @@ export interface StoredPage {
 
 /** Enough for a header without long statistics. */
 const FIRST_HEADER_READ = 1024;
-
-export function countLevel(levels: Uint8Array, level: number, start: number, end: number): number {
-  let count = 0;
-  for (let i = start; i < end; i++) if (levels[i] === level) count++;
-  return count;
-}
 
 function decodeLevels(reader: ByteReader, max: number, slots: number): Uint8Array {
   const levels = new Uint8Array(slots);

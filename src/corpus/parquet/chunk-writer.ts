@@ -1,12 +1,12 @@
 /** Writes one column chunk page by page, and then describes it for the footer. */
 import { ByteWriter } from './bytes.js';
-import { countLevel, type Page } from './chunk-reader.js';
+import type { Page } from './chunk-reader.js';
 import { type Compress, pageChecksum } from './compression.js';
 import type { Values } from './encodings.js';
 import type { OutputFile, WrittenChunk } from './file-writer.js';
 import { ColumnChunk, ColumnMetaData, Encoding, Type } from './format.js';
 import { encodeHeader, type Header, type Version2 } from './page-header.js';
-import { bitWidth, encodeRle, encodeRun, pack } from './rle.js';
+import { bitWidth, countLevel, encodeRle, encodeRun, pack } from './rle.js';
 import type { Leaf } from './schema.js';
 import { Bounds } from './statistics.js';
 import { type Struct, StructWriter } from './thrift.js';

@@ -1,9 +1,10 @@
 /** Moves through one leaf's slots, across pages and row groups, holding one page at a time. */
 import { NO_BYTES } from './bytes.js';
-import { ChunkReader, countLevel, type Page } from './chunk-reader.js';
+import { ChunkReader, type Page } from './chunk-reader.js';
 import type { Decompress } from './compression.js';
 import { Values } from './encodings.js';
 import { damaged } from './refusals.js';
+import { countLevel } from './rle.js';
 import type { Leaf } from './schema.js';
 import type { Source } from './source.js';
 

@@ -3,13 +3,39 @@
  * with a varint: `count << 1` and then one value, or `groups << 1 | 1` and then groups of 8 values,
  * packed from the lowest bit.
  */
-import type { ByteReader, ByteWriter } from './bytes.js';
+import { asDataView, type ByteReader, type ByteWriter } from './bytes.js';
 import { damaged } from './refusals.js';
 
 type Integers = Uint8Array | Uint32Array;
 
 export function bitWidth(max: number): number {
   return 32 - Math.clz32(max);
+}
+
+/** Below this many levels, a plain loop beats setting up anything faster. */
+const FEW_LEVELS = 32;
+
+export function countLevel(levels: Uint8Array, level: number, start: number, end: number): number {
+  let count = 0;
+  let at = start;
+  if (end - start > FEW_LEVELS) {
+    const view = asDataView(levels);
+    const pattern = Math.imul(level, 0x01010101);
+    for (; at + 4 <= end; at += 4) {
+      const word = view.getInt32(at, true) ^ pattern;
+      // The top bit of each byte that is zero; the product adds the four up.
+      const zeros = ~(((word & 0x7f7f7f7f) + 0x7f7f7f7f) | word) & 0x80808080;
+      count += Math.imul(zeros >>> 7, 0x01010101) >>> 24;
+    }
+  }
+  for (; at < end; at++) if (levels[at] === level) count++;
+  return count;
+}
+
+/** The slot at which the next row after `slot` starts, or the end of the page. */
+export function rowEnd(repetitions: Uint8Array, slot: number): number {
+  const next = repetitions.indexOf(0, slot + 1);
+  return next < 0 ? repetitions.length : next;
 }
 
 /** The `width` (0 to 32) bits from bit `shift` (0 to 7) of `bytes[at]`; zeros past the end. */
@@ -94,6 +120,7 @@ export function encodeRun(out: ByteWriter, width: number, value: number, count: 
 }
 
 export function encodeRle(out: ByteWriter, width: number, values: Integers): void {
+  const view = values.BYTES_PER_ELEMENT === 1 ? asDataView(values) : undefined;
   let written = 0;
   const packUpTo = (end: number): void => {
     if (end === written) return;
@@ -104,6 +131,10 @@ export function encodeRle(out: ByteWriter, width: number, values: Integers): voi
   for (let at = 0; at < values.length; ) {
     const value = values[at];
     let end = at + 1;
+    if (view) {
+      const pattern = Math.imul(value, 0x01010101);
+      while (end + 4 <= values.length && view.getInt32(end, true) === pattern) end += 4;
+    }
     while (end < values.length && values[end] === value) end++;
     if (end - at < 8) at += 8;
     else {

@@ -1,10 +1,11 @@
 /** Deals the rows of one column chunk out to destinations, page by page. */
 import { ByteWriter, NO_BYTES } from './bytes.js';
-import { type ChunkReader, countLevel, type Page } from './chunk-reader.js';
+import type { ChunkReader, Page } from './chunk-reader.js';
 import { type ChunkWriter, styleOf } from './chunk-writer.js';
 import { indexValues, type Values } from './encodings.js';
 import { usesDictionary } from './page-header.js';
 import { damaged } from './refusals.js';
+import { countLevel, rowEnd } from './rle.js';
 import type { Leaf } from './schema.js';
 
 /** The parts of a page that go to one destination, as flat pairs of start and end. */
@@ -34,8 +35,7 @@ class Dealer {
       const destination = routes[row];
       let end = start;
       while (end < slots && routes[row] === destination) {
-        end++;
-        if (repetitions) while (end < slots && repetitions[end] !== 0) end++;
+        end = repetitions ? rowEnd(repetitions, end) : end + 1;
         row++;
       }
       const { maxDefinition } = this.leaf;

@@ -40,8 +40,9 @@ function planRoutes(
   { groups }: Source,
   routes: Routes,
 ): { only: number | undefined; routed: Iterable<RoutedGroup> } {
+  // A copy, as `routes` may reuse its array.
   const ask = (group: Group): Uint8Array =>
-    routes(group.first + 1, group.rows).slice(0, group.rows);
+    new Uint8Array(routes(group.first + 1, group.rows).subarray(0, group.rows));
   let leader = 0;
   let leading = 0;
   let mixed: Uint8Array | undefined;

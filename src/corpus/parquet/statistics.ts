@@ -88,7 +88,10 @@ export class Bounds {
     const { compare } = this;
     if (!compare || values.count === 0) return;
     const view = asDataView(values.bytes);
-    const extremes = this.numberExtremes(view, values.count) ?? extremesOf(values, view, compare);
+    const isWord = this.leaf.type === Type.int32 || this.leaf.type === Type.float;
+    const extremes = isWord
+      ? wordExtremes(view, values.count, this.leaf)
+      : extremesOf(values, view, compare);
     for (const index of extremes) {
       const value = asDataView(
         new Uint8Array(values.bytes.subarray(values.start(index), values.end(index))),
@@ -99,25 +102,6 @@ export class Bounds {
       if (!this.min || against(this.min) < 0) this.min = value;
       if (!this.max || against(this.max) > 0) this.max = value;
     }
-  }
-
-  /** Embeddings and signatures hold most of a file's values, so their types get a direct loop. */
-  private numberExtremes(view: DataView, count: number): number[] | undefined {
-    const { type, meaning } = this.leaf;
-    if (type !== Type.float && type !== Type.int32) return undefined;
-    const isFloat = type === Type.float;
-    const flip = meaning === 'unsigned' ? 1 << 31 : 0;
-    let least = Number.POSITIVE_INFINITY;
-    let greatest = Number.NEGATIVE_INFINITY;
-    const extremes = [0, 0];
-    for (let i = 0; i < count; i++) {
-      const value = isFloat ? view.getFloat32(i * 4, true) : view.getInt32(i * 4, true) ^ flip;
-      if (value >= least && value <= greatest) continue;
-      if (Number.isNaN(value)) return [i];
-      if (value < least) [least, extremes[0]] = [value, i];
-      if (value > greatest) [greatest, extremes[1]] = [value, i];
-    }
-    return extremes;
   }
 
   /** The format asks for a least zero to be -0 and a greatest +0, as both may be present. */
@@ -139,6 +123,32 @@ export class Bounds {
     }
     return struct.end();
   }
+}
+
+/**
+ * Embeddings and signatures hold most of a file's values, so 32-bit types get a direct loop. Each
+ * word is turned into an integer of the same order, in which a NaN lies beyond an infinity.
+ */
+function wordExtremes(view: DataView, count: number, { type, meaning }: Leaf): number[] {
+  const flipAlways = meaning === 'unsigned' ? 1 << 31 : 0;
+  const flipIfNegative = type === Type.float ? 0x7fffffff : 0;
+  let least = 0x7fffffff;
+  let greatest = 1 << 31;
+  let leastAt = 0;
+  let greatestAt = 0;
+  for (let i = 0; i < count; i++) {
+    const word = view.getInt32(i << 2, true);
+    const key = word ^ flipAlways ^ ((word >> 31) & flipIfNegative);
+    if (key < least) {
+      least = key;
+      leastAt = i;
+    }
+    if (key > greatest) {
+      greatest = key;
+      greatestAt = i;
+    }
+  }
+  return [leastAt, greatestAt];
 }
 
 /** The indices of the least and the greatest value, or that of a NaN. */
