@@ -1,7 +1,15 @@
 /** MinHash signatures of one shingle list at a time, in kernel memory. */
-import type { Kernel } from './kernel.js';
+import type { Kernel, KernelFunctions } from './kernel.js';
 
 export const MAX_SIGNATURE = 4096;
+
+/** Fast Similarity Sketching, SuperMinHash, and one permutation for each value. */
+export const SKETCHES = ['fast', 'super', 'classic'] as const;
+export type SketchKind = (typeof SKETCHES)[number];
+
+type Sketch = KernelFunctions['sketch'];
+const KERNEL_NAMES = { fast: 'sketch', super: 'sketchSuper', classic: 'sketchClassic' } as const;
+type SketchFunctions = KernelFunctions & Record<(typeof KERNEL_NAMES)[SketchKind], Sketch>;
 
 /** The bytes of a compact signature: 4 bits a value, padded to whole vectors. */
 export function compactSize(length: number): number {
@@ -12,18 +20,21 @@ export class Sketcher {
   /** Where `sketch` leaves the signature: `length` u32 values. */
   readonly address: number;
   private readonly factors: number;
+  private readonly fill: Sketch;
 
   constructor(
-    private readonly kernel: Kernel,
+    kernel: Kernel,
     readonly length: number,
     seed: number,
+    kind: SketchKind = 'fast',
   ) {
+    this.fill = (kernel.call as SketchFunctions)[KERNEL_NAMES[kind]];
     this.factors = kernel.heap.region(256 + length * 4).address;
     this.address = kernel.heap.region(compactSize(length) * 8).address;
     kernel.call.seedSketch(this.factors, length, seed);
   }
 
   sketch(shingles: number, count: number): void {
-    this.kernel.call.sketch(shingles, count, this.factors, this.length, this.address);
+    this.fill(shingles, count, this.factors, this.length, this.address);
   }
 }

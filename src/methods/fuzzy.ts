@@ -2,7 +2,7 @@
 import { BATCH_RECORDS, type Batch, USABLE } from '../corpus/batch.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Shingler } from '../kernel/shingler.js';
-import { compactSize, Sketcher } from '../kernel/sketcher.js';
+import { compactSize, Sketcher, type SketchKind } from '../kernel/sketcher.js';
 import { jaccardOf, neededOverlap, SLACK } from '../sketches/jaccard.js';
 import { estimateFromNibbles, leastEqualNibbles, screeningRisk } from '../sketches/lsh.js';
 import { prefixKeys } from '../sketches/prefix-filter.js';
@@ -14,6 +14,7 @@ export interface FuzzySettings extends ShingleSettings {
   bands: number;
   rows: number;
   seed: number;
+  sketch: SketchKind;
   verify: 'exact' | 'estimate' | 'none';
 }
 
@@ -63,7 +64,7 @@ export async function create(kernel: Kernel, settings: FuzzySettings): Promise<M
   const { bands, rows } = settings;
   const { heap, call } = kernel;
   const shingler = await loadShingler(kernel, settings);
-  const sketcher = new Sketcher(kernel, bands * rows, settings.seed);
+  const sketcher = new Sketcher(kernel, bands * rows, settings.seed, settings.sketch);
   const sketchSize = compactSize(sketcher.length);
   const stride = BATCH_RECORDS * 8;
   const keys = heap.region(bands * stride).address;

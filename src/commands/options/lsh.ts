@@ -1,8 +1,8 @@
-/** The options that choose the LSH shape. */
+/** The options that choose the signature and its LSH shape. */
 import { DedupError } from '../../errors.js';
-import { MAX_SIGNATURE } from '../../kernel/sketcher.js';
+import { MAX_SIGNATURE, SKETCHES } from '../../kernel/sketcher.js';
 import { bandsFor, type LshShape, lshRecall, lshShape } from '../../sketches/lsh.js';
-import { fraction, integer, number } from './kinds.js';
+import { choice, fraction, integer, number } from './kinds.js';
 import { option, type ValuesOf } from './option.js';
 
 export const shapeOptions = {
@@ -30,6 +30,12 @@ export const shapeOptions = {
     help: 'signature values in a band',
   }),
 };
+
+export const sketchOption = option(choice(SKETCHES), {
+  group: 'Matching',
+  default: 'fast',
+  help: 'the kind of MinHash: Fast Similarity Sketching, SuperMinHash, or classic permutations',
+});
 
 function chooseShape({ threshold, recall, bands, rows }: ValuesOf<typeof shapeOptions>): LshShape {
   if (rows !== undefined) return { bands: bands ?? bandsFor(threshold, recall, rows), rows };

@@ -4,7 +4,14 @@
  */
 export { findNewline, scanLine, scanLineResult, setWantedKeys } from './json';
 export { md5Batch } from './md5';
-export { bandKeys, compactSignature, equalNibbles, seedSketch, sketch } from './minhash';
+export {
+  bandKeys,
+  compactSignature,
+  equalNibbles,
+  seedSketch,
+  sketch,
+  sketchClassic,
+} from './minhash';
 export { isBlank, normalize, setNormalization } from './normalize';
 export { overlap, sortSet } from './sets';
 export { shingle, shingleTokens } from './shingles';

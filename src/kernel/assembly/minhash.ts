@@ -113,10 +113,28 @@ function fillListed(from: usize, end: usize, count: u32, tag: v128, bins: usize)
   }
 }
 
-/** Writes k values at `bins`, and zeros up to the next multiple of 32. */
-export function sketch(shingles: usize, count: u32, factors: usize, k: u32, bins: usize): void {
+/** Writes k empty values at `bins`, and zeros up to the next multiple of 32. */
+export function clearSignature(bins: usize, k: u32): void {
   for (let p = bins; p < bins + k * 4; p += 16) v128.store(p, i32x4.splat(-1));
   for (let i = k; (i & 31) !== 0; i++) store<u32>(bins + i * 4, 0);
+}
+
+/** Classic MinHash: each bin has a permutation of its own. Takes what `sketch` takes. */
+export function sketchClassic(
+  shingles: usize,
+  count: u32,
+  factors: usize,
+  k: u32,
+  bins: usize,
+): void {
+  clearSignature(bins, k);
+  if (count === 0) return;
+  fillAll(shingles, shingles + ((<usize>count) << 3), factors + 256, k, i32x4.splat(0), bins);
+}
+
+/** Writes k values at `bins`, and zeros up to the next multiple of 32. */
+export function sketch(shingles: usize, count: u32, factors: usize, k: u32, bins: usize): void {
+  inline.always(clearSignature(bins, k));
   if (count === 0) return;
   const end = shingles + ((<usize>count) << 3);
   const rounds = min(MAX_ROUNDS, (k + 63) >> 6);
