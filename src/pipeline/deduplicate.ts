@@ -13,6 +13,8 @@ import { type Summary, summarize } from './summary.js';
 
 /** What a command adds to the usual run. */
 export interface Extension {
+  /** Files that `finish` writes to the job's staging folder, to go beside duplicates.jsonl. */
+  files?: readonly string[];
   /** Runs the job's stages in its own way, up to the writing. It may `begin` other jobs. */
   search?(driver: Driver): Promise<void>;
   /** Reads the finished run before its output is put in place; gives the summary to write. */
@@ -79,7 +81,7 @@ async function claim(
   }
   const inputs = request.listOnly ? [] : sources.files.slice(sources.referenceFiles);
   const names = inputs.flatMap(({ name }) => (job.folders ?? FOLDERS).map((to) => `${to}/${name}`));
-  folder.protect(sources.files, [LISTING, ...names]);
+  folder.protect(sources.files, [LISTING, ...(request.extension?.files ?? []), ...names]);
   if (note !== undefined) writeAtomically(note, '');
 }
 
@@ -97,7 +99,8 @@ async function toFolder(
   const summary = await complete(driver, { ...job, staging }, sources, request);
   const { run } = driver;
   writeListing(run, join(staging.dir, LISTING));
-  folder.commit([...(request.listOnly ? [] : writtenFiles(run)), LISTING], summary);
+  const records = request.listOnly ? [] : writtenFiles(run);
+  folder.commit([...records, LISTING, ...(request.extension?.files ?? [])], summary);
   return summary;
 }
 
