@@ -10,6 +10,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { basename, dirname } from 'node:path';
+import { getEnvironmentData, setEnvironmentData } from 'node:worker_threads';
 import { crc32 } from 'node:zlib';
 import { explainSystemError } from '../errors.js';
 
@@ -42,9 +43,15 @@ export function writeFully(fd: number, bytes: Uint8Array): void {
   }
 }
 
+const randomWord = (): string => Math.random().toString(36).slice(2);
+
+/** Shared by this process's threads. A process id would not do: other machines have the same. */
+const OWNER = (getEnvironmentData('dedup owner') as string | undefined) ?? randomWord();
+setEnvironmentData('dedup owner', OWNER);
+
 /** A name that no other thread, process or machine picks. */
 export function uniqueName(): string {
-  return `${process.pid.toString(36)}-${Math.random().toString(36).slice(2)}`;
+  return `${OWNER}-${randomWord()}`;
 }
 
 /** Where to write `path` until it is complete. Hidden, so that readers of the folder pass it over. */
@@ -53,7 +60,7 @@ export function temporaryPath(path: string): string {
 }
 
 export function isOwnTemporary(path: string): boolean {
-  return basename(path).startsWith(`.${process.pid.toString(36)}-`) && path.endsWith('.tmp');
+  return basename(path).startsWith(`.${OWNER}-`) && path.endsWith('.tmp');
 }
 
 export function writeAtomically(path: string, data: string | Uint8Array): void {
