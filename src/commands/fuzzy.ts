@@ -5,26 +5,30 @@ import { lshRecall, screeningRisk } from '../sketches/lsh.js';
 import { defineMethod, methodCommand } from './method-command.js';
 import { commonSettings, settingOptions } from './options/common.js';
 import { choice, integer } from './options/kinds.js';
-import { shapeOf, shapeOptions } from './options/lsh.js';
+import { shapeOf, shapeOptions, sketchOption } from './options/lsh.js';
 import { option } from './options/option.js';
 import { shingleOptions, shingleSettings } from './options/shingles.js';
 
+/** All that decides what `fuzzy` finds among its inputs. */
+export const fuzzyOptions = {
+  ...shapeOptions,
+  ...shingleOptions,
+  seed: option(integer(0, 2 ** 32 - 1), {
+    group: 'Matching',
+    default: 42,
+    help: 'picks the hash functions',
+  }),
+  sketch: sketchOption,
+  verify: option(choice(['exact', 'estimate', 'none']), {
+    group: 'Matching',
+    default: 'exact',
+    help: 'how candidates are checked; estimate (by signature) and none are approximate',
+  }),
+  ...settingOptions,
+};
+
 export const method = defineMethod({
-  options: {
-    ...shapeOptions,
-    ...shingleOptions,
-    seed: option(integer(0, 2 ** 32 - 1), {
-      group: 'Matching',
-      default: 42,
-      help: 'picks the hash functions',
-    }),
-    verify: option(choice(['exact', 'estimate', 'none']), {
-      group: 'Matching',
-      default: 'exact',
-      help: 'how candidates are checked; estimate (by signature) and none are approximate',
-    }),
-    ...settingOptions,
-  },
+  options: fuzzyOptions,
   recipe(values) {
     const { threshold, seed, verify } = values;
     if (verify === 'none' && values.link === 'direct') {
@@ -40,6 +44,7 @@ export const method = defineMethod({
       ...shape,
       recall: Math.floor(chance * 1e6) / 1e6,
       seed,
+      sketch: values.sketch,
       verify,
       approximate: verify !== 'exact',
     };
