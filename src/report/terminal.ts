@@ -3,12 +3,18 @@
 /** Controls, line separators, and the characters that reorder text on screen. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069\u200e\u200f\u061c]/gu;
 
-/** Spells out whatever could move the cursor, change colours or fake a line. */
+/** A character of each mark by which GitHub Actions and Azure Pipelines find commands in a log. */
+export const LOG_COMMAND = /(?<=##(?:vso)?)\[|(?<=^\s*:):/g;
+
+/** One character as a JSON escape. */
+export function spelledOut(character: string): string {
+  if (character === '\n') return '\\n';
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+}
+
+/** Spells out whatever could move the cursor, change colours, fake a line or command a CI runner. */
 export function printable(text: string): string {
-  return text.replace(UNSAFE, (character) => {
-    if (character === '\n') return '\\n';
-    return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  });
+  return text.replace(UNSAFE, spelledOut).replace(LOG_COMMAND, spelledOut);
 }
 
 /** With thousands separators. Intl would do, but takes longer to load than a small run. */
