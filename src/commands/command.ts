@@ -7,6 +7,14 @@ export interface Context extends Hooks {
   given: ReadonlySet<string>;
 }
 
+/** For a command that also takes the options of whatever one of its own options names. */
+export interface VaryingOptions {
+  /** Every option that may come with these values, which are unchecked and may be incomplete. */
+  accepted(given: Record<string, unknown>): Promise<OptionSet>;
+  /** The options to check the values by, once all are known. */
+  chosen(given: Record<string, unknown>): Promise<OptionSet>;
+}
+
 export interface Command<Options extends OptionSet = OptionSet, Result = unknown> {
   name: string;
   /** One line, for the list of commands. */
@@ -16,9 +24,12 @@ export interface Command<Options extends OptionSet = OptionSet, Result = unknown
   /** Command lines, without the leading `dedup`. */
   examples: readonly string[];
   options: Options;
+  varying?: VaryingOptions;
   run(values: ValuesOf<Options>, context: Context): Promise<Result>;
   /** The result as text, with every string from the corpus made safe for a terminal. */
   render(result: Result, values: ValuesOf<Options>): string;
+  /** Whether `render` gives data for a program, which --quiet does not hold back. */
+  rendersData?(values: ValuesOf<Options>): boolean;
   /** What to tell on stderr. */
   warnings?(result: Result): readonly string[];
   /** 0 if absent. */
@@ -40,10 +51,12 @@ export async function invoke<Options extends OptionSet, Result>(
   const given: Record<string, unknown> = {};
   if (config !== undefined) {
     const { readConfig } = await import('./options/config.js');
-    Object.assign(given, await readConfig(String(config), command.options));
+    const accepted = (await command.varying?.accepted({ ...passed, config })) ?? command.options;
+    Object.assign(given, await readConfig(String(config), accepted));
   }
   for (const [key, value] of Object.entries(passed)) if (value !== undefined) given[key] = value;
-  const values = parseOptions(command.options, given);
+  const options = (await command.varying?.chosen(given)) ?? command.options;
+  const values = parseOptions(options as Options, given);
   const context = { ...hooks, given: new Set(Object.keys(given)) };
   return { values, result: await command.run(values, context) };
 }

@@ -74,6 +74,15 @@ export class LineScanner implements RecordView {
     return listFields(this.parse(line.subarray(line.indexOf(0x7b))));
   }
 
+  outline(): Record<string, unknown> {
+    const { bytes, words } = this.kernel.heap;
+    const start = bytes.indexOf(0x7b, this.start);
+    if (this.textLength < 0) return this.parse(bytes.subarray(start, this.end)) as never;
+    const [open, close] = words.subarray(this.result + 3 + this.textKey * 2);
+    const around = [bytes.subarray(start, open + 1), bytes.subarray(close - 1, this.end)];
+    return this.parse(Buffer.concat(around)) as never;
+  }
+
   release(): void {
     this.table.release();
   }
