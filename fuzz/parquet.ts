@@ -7,35 +7,10 @@ import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DedupError } from '../src/errors.js';
 import { fixture, range, readRows, SAMPLES, split, withParquet } from '../test/support/parquet.js';
+import { seededRandom } from '../test/support/random.js';
+import { mutate } from './mutate.js';
 
-type Random = (below: number) => number;
 type Row = Record<string, unknown>;
-
-const EDGE_BYTES = [0, 1, 2, 0x15, 0x19, 0x1c, 0x7f, 0x80, 0xfe, 0xff];
-
-function seededRandom(seed: number): Random {
-  let state = seed | 0;
-  return (below) => {
-    state = (state + 0x9e3779b9) | 0;
-    let mixed = Math.imul(state ^ (state >>> 16), 0x85ebca6b);
-    mixed = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35);
-    return ((mixed ^ (mixed >>> 16)) >>> 0) % below;
-  };
-}
-
-function mutate(bytes: Buffer, random: Random): Buffer {
-  const at = random(bytes.length);
-  const end = Math.min(bytes.length, at + 1 + random(8));
-  const kind = random(20);
-  if (kind < 7) bytes[at] ^= 1 << random(8);
-  else if (kind < 10) bytes[at] += random(2) ? 2 : -2;
-  else if (kind < 13) bytes[at] = EDGE_BYTES[random(EDGE_BYTES.length)];
-  else if (kind < 15) bytes[at] = random(256);
-  else if (kind < 17) bytes.fill(random(2) * 255, at, end);
-  else if (kind < 19) bytes.copy(bytes, random(bytes.length), at, end);
-  else return Buffer.concat([bytes.subarray(0, at), bytes.subarray(end)]);
-  return bytes;
-}
 
 async function unlessRefused<T>(work: Promise<T>): Promise<{ result: T } | undefined> {
   try {
@@ -68,7 +43,7 @@ function checkSparseReads(input: string, rows: Row[], step: number): Promise<voi
 }
 
 export async function fuzzParquet(seed: number, dir: string): Promise<void> {
-  const random = seededRandom(seed);
+  const random = seededRandom(seed).below;
   let bytes: Buffer = readFileSync(fixture(SAMPLES[random(SAMPLES.length)]));
   for (let left = 1 + random(3); left > 0; left--) bytes = mutate(bytes, random);
   const [input, ...outputs] = ['in', 'kept', 'removed'].map((name) => join(dir, `${name}.parquet`));
