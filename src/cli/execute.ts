@@ -34,7 +34,9 @@ export async function execute(command: Command, typed: Record<string, unknown>):
     const code = command.exitCode?.(result) ?? 0;
     const stream = values.output === '-' ? process.stderr : process.stdout;
     if (json) stream.write(toJsonText(result));
-    else if (!quiet || code !== 0) stream.write(command.render(result, values));
+    else if (!quiet || code !== 0 || command.rendersData?.(values)) {
+      stream.write(command.render(result, values));
+    }
     return code;
   } catch (error) {
     if (signal.aborted) return signal.reason;

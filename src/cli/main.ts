@@ -7,6 +7,7 @@ import { printable } from '../report/terminal.js';
 import { CATALOG, type CommandGroup, loadCommand, UNLISTED } from './catalog.js';
 import { execute } from './execute.js';
 import { declare } from './flags.js';
+import { fitToWords } from './peek.js';
 
 const FAILED = 2;
 
@@ -56,7 +57,8 @@ async function dispatch(args: string[]): Promise<number> {
   for (const { group, name } of chosen.length > 0 ? chosen : all) {
     const command = await loadCommand(name);
     if (!command) continue;
-    add(parser.command(name, { hidden: group === UNLISTED }).helpGroup(`${group}:`), command);
+    const target = parser.command(name, { hidden: group === UNLISTED }).helpGroup(`${group}:`);
+    add(target, await fitToWords(command, words));
   }
   await parser.parseAsync(words, { from: 'user' });
   return code;

@@ -40,6 +40,8 @@ export class Batch implements RecordSink {
   readonly found: boolean[];
   /** The fields of the first record that lacked a text field. */
   otherFields?: string[];
+  /** Set by a consumer that wants the texts as written, to normalise pieces of them itself. */
+  verbatim = false;
 
   count = 0;
   readonly rows = new Uint32Array(BATCH_RECORDS);
@@ -104,6 +106,11 @@ export class Batch implements RecordSink {
     this.reasons[index] = reason;
   }
 
+  /** The error that ends the run at a record, whatever --on-error says. */
+  errorAt(index: number, reason: string): Error {
+    return this.consumer.errorAt(this.rows[index], reason);
+  }
+
   textRoom(size: number): number {
     return this.raw.reserve(this.used + size, this.used) + this.used;
   }
@@ -130,7 +137,7 @@ export class Batch implements RecordSink {
 
   async flush(): Promise<void> {
     if (this.count === 0) return;
-    if (this.pattern) this.cutPattern(this.pattern);
+    if (this.pattern && !this.verbatim) this.cutPattern(this.pattern);
     this.normalize();
     await this.consumer.consume(this);
     this.count = 0;
@@ -177,14 +184,14 @@ export class Batch implements RecordSink {
   private cutPattern(pattern: IgnorePattern): void {
     this.base = this.raw.address;
     const texts = Array.from({ length: this.count }, (_, index) => this.parts(index));
-    pattern.cut(texts, this.used, (index, why) => this.consumer.errorAt(this.rows[index], why));
+    pattern.cut(texts, this.used, (index, why) => this.errorAt(index, why));
     this.used = 0;
     for (const [index, parts] of texts.entries()) this.place(index, this.writeParts(parts));
   }
 
   private normalize(): void {
     const { kernel, spans, raw, normal } = this;
-    const changes = kernel.steps.length > 0;
+    const changes = kernel.steps.length > 0 && !this.verbatim;
     for (let i = 0, used = 0; changes && i < this.count; i++) {
       const from = raw.address + spans[i * 2];
       spans[i * 2] = used;
