@@ -1,0 +1,33 @@
+/** `dedup simhash`. */
+import { defineMethod, methodCommand } from './method-command.js';
+import { commonSettings, settingOptions } from './options/common.js';
+import { distanceOption, HAMMING_STAGES } from './options/hamming.js';
+import { choice } from './options/kinds.js';
+import { option } from './options/option.js';
+import { shingleOptions, shingleSettings } from './options/shingles.js';
+
+export const method = defineMethod({
+  options: {
+    distance: distanceOption(4),
+    weights: option(choice(['none', 'tf']), {
+      group: 'Matching',
+      default: 'tf',
+      help: "a shingle's vote: none, one each; tf, one each time it occurs; tfidf, less the more records have it",
+    }),
+    ...shingleOptions,
+    ...settingOptions,
+  },
+  recipe(values) {
+    const { distance, weights } = values;
+    const settings = { distance, weights, ...shingleSettings(values), ...commonSettings(values) };
+    return { command: 'simhash', method: 'simhash', settings, stages: HAMMING_STAGES };
+  },
+});
+
+export const command = methodCommand(method, {
+  name: 'simhash',
+  summary: 'remove very close copies, by 64-bit fingerprints',
+  description:
+    'Each record becomes a 64-bit SimHash of its shingles, and every pair of fingerprints within --distance is found. The texts are not compared again.',
+  examples: ['simhash data/ -o out', 'simhash pages/ -o out --distance 6 --weights tfidf'],
+});
