@@ -2,9 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { isObject } from '../../corpus/json-value.js';
 import { DedupError, explainSystemError } from '../../errors.js';
+import { fromNemoConfig } from '../nemo/fuzzy-config.js';
 import { type OptionSet, parseOptions } from './option.js';
 
-async function readMapping(file: string): Promise<Record<string, unknown>> {
+export async function readMapping(file: string): Promise<Record<string, unknown>> {
   let value: unknown;
   try {
     const { parse } = await import('yaml'); // JSON is YAML too
@@ -21,21 +22,21 @@ async function readMapping(file: string): Promise<Record<string, unknown>> {
   });
 }
 
-/** Keys may be spelled textField, text-field or text_field. */
+/** Keys may be spelled textField, text-field or text_field. A key whose value is null is not set. */
 export async function readConfig(
   file: string,
   options: OptionSet,
 ): Promise<Record<string, unknown>> {
   const entries = Object.entries(await readMapping(file)).map(([key, value]) => [
-    key.replace(/[-_]([a-z])/g, (_, letter: string) => letter.toUpperCase()),
-    value,
+    key.replace(/[-_]([a-z\d])/g, (_, letter: string) => letter.toUpperCase()),
+    value ?? undefined,
   ]);
-  const values = Object.fromEntries(entries);
   const optional = Object.entries(options).map(([key, one]) => [key, { ...one, required: false }]);
   try {
+    const values = fromNemoConfig(Object.fromEntries(entries), options);
     parseOptions(Object.fromEntries(optional), values);
+    return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
   } catch (error) {
     throw error instanceof DedupError ? new DedupError('usage', error.reason, { file }) : error;
   }
-  return values;
 }
