@@ -12,6 +12,8 @@ import { aborted } from './executor.js';
 export interface Sources extends Discovery {
   /** How many of the files, from the first, are references. */
   referenceFiles: number;
+  /** The arguments that the files were found by. */
+  named?: { inputs: readonly string[]; against: readonly string[] };
 }
 
 export interface SourceRequest {
@@ -95,7 +97,8 @@ export async function findSources(request: SourceRequest): Promise<Sources> {
     throw new DedupError('usage', 'stdin cannot be both input and --against. Save one to a file.');
   }
   const found = await findAll(inputs, request);
-  if (against.length === 0) return { ...found, referenceFiles: 0 };
+  const named = { inputs, against };
+  if (against.length === 0) return { ...found, referenceFiles: 0, named };
 
   const references = await findAll(against, request);
   const referencePaths = new Set(references.files.map(({ path }) => realpathSync.native(path)));
@@ -110,5 +113,5 @@ export async function findSources(request: SourceRequest): Promise<Sources> {
     throw new DedupError('usage', 'every input is also named by --against. Name other data.');
   }
   const referenceFiles = references.files.length;
-  return { files: [...references.files, ...files], referenceFiles, passedOver };
+  return { files: [...references.files, ...files], referenceFiles, passedOver, named };
 }

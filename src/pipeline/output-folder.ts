@@ -21,6 +21,8 @@ const HIDDEN = '.dedup-';
 /** Lists the old and the new files while they are being swapped, in case the run dies then. */
 const JOURNAL = `${HIDDEN}incomplete.json`;
 const SUMMARY = 'summary.json';
+/** What `temporaryPath` gives. */
+const TEMPORARY = /^\.\w+-\w+\.tmp$/;
 /** What any run may have written beside its folders of records. */
 const LOOSE_FILES = ['duplicates.jsonl', 'cuts.jsonl', 'report.html'];
 
@@ -46,8 +48,16 @@ function filesOfSummary(summary: unknown): string[] {
   return [SUMMARY, ...LOOSE_FILES, ...records];
 }
 
+function writeSummary(dir: string, summary: object): void {
+  writeAtomically(join(dir, SUMMARY), `${JSON.stringify(summary, null, 2)}\n`);
+}
+
+function isScaffolding(name: string): boolean {
+  return name.startsWith(HIDDEN) || TEMPORARY.test(name);
+}
+
 export class OutputFolder {
-  private readonly dir: string;
+  readonly dir: string;
   /** The topmost folder that `stage` had to make. */
   private made?: string;
   private staging?: string;
@@ -57,12 +67,12 @@ export class OutputFolder {
   }
 
   /** Refuses a folder that holds anything, unless `force`. Folders in `beside` do not count. */
-  claim(force: boolean, beside: readonly string[]): void {
+  claim(force: boolean | (() => boolean), beside: readonly string[]): void {
     try {
       const names = existsSync(this.dir) ? readdirSync(this.dir) : [];
       const isOurs = (name: string): boolean =>
-        name.startsWith(HIDDEN) || beside.some((path) => resolve(path) === join(this.dir, name));
-      if (force || names.every(isOurs)) return;
+        isScaffolding(name) || beside.some((path) => resolve(path) === join(this.dir, name));
+      if (names.every(isOurs) || (typeof force === 'function' ? force() : force)) return;
     } catch (error) {
       throw explainSystemError(error, 'output', this.label);
     }
@@ -76,6 +86,8 @@ export class OutputFolder {
   /** Refuses to replace an input, or any file that no run wrote. `names` are the files to come. */
   protect(inputs: readonly InputFile[], names: readonly string[]): void {
     if (!existsSync(this.dir)) return;
+    // Looked for first: a shard that runs beside this one lists its files before it makes them.
+    const taken = [SUMMARY, ...names].filter((name) => existsSync(join(this.dir, name)));
     const earlier = this.earlierFiles();
     const present = [...earlier].filter((name) => existsSync(join(this.dir, name)));
     const doomed = new Set(present.map((name) => realpathSync.native(join(this.dir, name))));
@@ -85,9 +97,7 @@ export class OutputFolder {
         'this input is part of the output that --force would replace. Choose another --output.';
       throw new DedupError('output', reason, { file: input.label });
     }
-    const foreign = [SUMMARY, ...names].find(
-      (name) => !earlier.has(name) && existsSync(join(this.dir, name)),
-    );
+    const foreign = taken.find((name) => !earlier.has(name));
     if (foreign !== undefined) {
       const reason =
         'is in the way, and no summary.json says that dedup wrote it. Move it, or choose another --output.';
@@ -95,11 +105,21 @@ export class OutputFolder {
     }
   }
 
+  /** The summary of the complete output that the folder holds, if any. */
+  summary(): unknown {
+    return readJson(join(this.dir, SUMMARY));
+  }
+
+  /** Where the staging folder called `name` is, whether or not it has been made. */
+  stagingPath(name: string): string {
+    return join(this.dir, HIDDEN + name);
+  }
+
   /** Makes the staging folder called `name`, and gives its path. */
   stage(name: string): string {
     try {
       this.made = mkdirSync(this.dir, { recursive: true });
-      this.staging = join(this.dir, HIDDEN + name);
+      this.staging = this.stagingPath(name);
       mkdirSync(this.staging, { recursive: true });
       return this.staging;
     } catch (error) {
@@ -112,7 +132,7 @@ export class OutputFolder {
     const { dir } = this;
     const staging = this.staging as string;
     try {
-      writeAtomically(join(staging, SUMMARY), `${JSON.stringify(summary, null, 2)}\n`);
+      writeSummary(staging, summary);
       const earlier = this.earlierFiles();
       writeAtomically(join(dir, JOURNAL), JSON.stringify([SUMMARY, ...earlier, ...names]));
       for (const name of earlier) this.remove(name);
@@ -123,10 +143,25 @@ export class OutputFolder {
     } catch (error) {
       throw explainSystemError(error, 'output');
     }
-    // This run's staging folder and journal, and those of runs that were killed.
-    for (const name of readdirSync(dir))
-      if (name.startsWith(HIDDEN)) removeQuietly(join(dir, name));
-    this.staging = this.made = undefined;
+    this.tidy();
+  }
+
+  /**
+   * For shards, which have no common moment to swap at and so write straight into the folder:
+   * marks it as incomplete. `names` are all the files that may come. Any number may do this at once.
+   */
+  reopen(names: readonly string[]): void {
+    const all = new Set([SUMMARY, ...this.earlierFiles(), ...names]);
+    writeAtomically(join(this.dir, JOURNAL), JSON.stringify([...all]));
+    this.remove(SUMMARY);
+  }
+
+  /** Ends what `reopen` began, once the files `names` are in place. It may be done twice. */
+  complete(names: readonly string[], summary: object): void {
+    const current = new Set([SUMMARY, ...names]);
+    for (const name of this.earlierFiles()) if (!current.has(name)) this.remove(name);
+    writeSummary(this.dir, summary);
+    this.tidy();
   }
 
   /** Takes back whatever an unfinished run made. */
@@ -135,11 +170,20 @@ export class OutputFolder {
     if (this.made) pruneEmpty(this.dir, dirname(this.made));
   }
 
+  /** Removes this run's staging folder and journal, and what runs that were killed left. */
+  private tidy(): void {
+    const left = readdirSync(this.dir).filter(isScaffolding);
+    for (const name of left) removeQuietly(join(this.dir, name));
+    this.staging = this.made = undefined;
+  }
+
   /** summary.json comes first, so that it goes first. */
   private earlierFiles(): Set<string> {
+    // The summary and the journal each appear before the other goes, so one of three looks sees one.
+    const before = this.summary();
     const journal = readJson(join(this.dir, JOURNAL));
     const names = [
-      ...filesOfSummary(readJson(join(this.dir, SUMMARY))),
+      ...filesOfSummary(before ?? this.summary()),
       ...(Array.isArray(journal) ? journal.map(String) : []),
     ];
     return new Set(names.filter((name) => join(this.dir, name).startsWith(this.dir + sep)));

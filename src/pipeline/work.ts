@@ -1,30 +1,39 @@
 /** Brings a work directory in line with a run, keeping every scan that still holds. */
 import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
-import { relative, sep } from 'node:path';
+import { join, relative, resolve, sep } from 'node:path';
 import type { InputFile } from '../corpus/discover.js';
+import { toJson } from '../corpus/json-value.js';
 import { DedupError, flagOf } from '../errors.js';
-import { checksumOf, removeQuietly, writeAtomically } from '../store/files.js';
+import { checksumOf, removeQuietly } from '../store/files.js';
 import { Store } from '../store/store.js';
 import type { SliceCounts } from './documents.js';
 import type { Sources } from './inputs.js';
 import type { Part, Recipe, Slice } from './job.js';
 import {
   HASHING_SCHEME,
+  type Location,
   type Manifest,
   type ManifestFile,
-  manifestPath,
+  partPath,
   readManifest,
   statePath,
+  TABLE_FOLDERS,
   WORK_FORMAT,
+  writeManifest,
 } from './manifest.js';
 import { cutIntoParts, partSize } from './parts.js';
 
 /** Enough parts to spread over a cluster, whatever this machine has. */
 const PARTS = 256;
 
+/** The order of an object's keys does not count. */
 export function digestOf(value: unknown): string {
-  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 24);
+  return createHash('sha256').update(toJson(value)).digest('hex').slice(0, 24);
+}
+
+function locationOf(work: string, label: string, path = resolve(label)): Location {
+  return { label, path, relativePath: relative(work, path).replaceAll(sep, '/') };
 }
 
 function stampOf(path: string): string {
@@ -32,13 +41,24 @@ function stampOf(path: string): string {
   return `${size} ${mtimeMs} ${ctimeMs}`;
 }
 
-function refuseOtherRecipe(work: string, old: Manifest, recipe: Recipe): void {
+/** Settings that are worked out from others. They are named only if nothing else differs. */
+const DERIVED = ['recall', 'approximate'];
+
+function refuseOtherRecipe(
+  work: string,
+  old: Manifest,
+  recipe: Recipe & { adjustable?: readonly string[] },
+): void {
   const was: Record<string, unknown> = { ...old.settings };
   const now: Record<string, unknown> = { ...recipe.settings };
   const show = (value: unknown): string => (value === undefined ? 'unset' : JSON.stringify(value));
-  const changes = [...new Set([...Object.keys(now), ...Object.keys(was)])]
-    .filter((key) => show(was[key]) !== show(now[key]))
-    .map((key) => `${flagOf(key)} was ${show(was[key])}, not ${show(now[key])}`);
+  const changed = [...new Set([...Object.keys(now), ...Object.keys(was)])].filter(
+    (key) => !recipe.adjustable?.includes(key) && show(was[key]) !== show(now[key]),
+  );
+  const chosen = changed.filter((key) => !DERIVED.includes(key));
+  const changes = (chosen.length > 0 ? chosen : changed).map(
+    (key) => `${flagOf(key)} was ${show(was[key])}, not ${show(now[key])}`,
+  );
   if (old.command === recipe.command && changes.length === 0) return;
   const cause =
     old.command === recipe.command
@@ -89,21 +109,32 @@ export class Fingerprints {
   }
 }
 
-/** The old parts that still hold, by the place that their first file now has. */
-function reusableParts(work: string, old: Manifest, sources: Sources): Map<number, Part[]> {
-  const keyOf = (
-    { name }: InputFile,
-    index: number,
-    { referenceFiles }: Sources | Manifest,
-  ): string => `${index < referenceFiles} ${name}`;
-  const places = new Map(sources.files.map((file, i) => [keyOf(file, i, sources), i]));
-  const fingerprints = new Fingerprints(work, old);
-  const now = old.files.map((file, index) => {
-    const place = places.get(keyOf(file, index, old));
-    return place !== undefined && fingerprints.match(index, sources.files[place])
-      ? place
-      : Number.NaN;
+/** The place among the sources of each of a manifest's files that is unchanged, else NaN. */
+function placesOf(work: string, old: Manifest, sources: Sources): number[] {
+  // A file is found by its path, as new files may change its name; or by its name, if it has moved.
+  const keysOf = ({ path, name }: InputFile, isReference: boolean): string[] => [
+    `${isReference} path ${path}`,
+    `${isReference} name ${name}`,
+  ];
+  const places = new Map<string, number>();
+  sources.files.forEach((file, place) => {
+    for (const key of keysOf(file, place < sources.referenceFiles)) places.set(key, place);
   });
+  const fingerprints = new Fingerprints(work, old);
+  const taken = new Set<number>();
+  return old.files.map((file, index) => {
+    const [byPath, byName] = keysOf(file, index < old.referenceFiles);
+    const place = places.get(byPath) ?? places.get(byName);
+    if (place === undefined || taken.has(place)) return Number.NaN;
+    if (!fingerprints.match(index, sources.files[place])) return Number.NaN;
+    taken.add(place);
+    return place;
+  });
+}
+
+/** The old parts that still hold, by the place that their first file has among the sources. */
+function reusableParts(work: string, old: Manifest, sources: Sources): Map<number, Part[]> {
+  const now = placesOf(work, old, sources);
   const reusable = new Map<number, Part[]>();
   for (const part of old.parts) {
     const first = now[part.slices[0].file];
@@ -152,6 +183,19 @@ async function planParts(
   return parts;
 }
 
+/** Removes the tables that the new manifest makes out of date, so that nobody reads them by hand. */
+function dropStale(work: string, old: Manifest, manifest: Manifest): void {
+  if (old.basis === manifest.basis) return;
+  const { minhash, ...later } = TABLE_FOLDERS;
+  for (const folder of Object.values(later)) removeQuietly(join(work, folder));
+  const store = new Store(statePath(work), true);
+  const inUse = new Set(manifest.parts.map(({ table }) => table));
+  for (const { table } of old.parts.filter(({ table }) => !inUse.has(table))) {
+    removeQuietly(partPath(join(work, minhash), table));
+    removeQuietly(store.path('scan', table));
+  }
+}
+
 /**
  * Writes the manifest for this run. Shards that start at once all work out the same one.
  * Other settings are refused; a changed, new or missing input is simply scanned again, or dropped.
@@ -159,31 +203,32 @@ async function planParts(
 export async function adoptWork(work: string, recipe: Recipe, sources: Sources): Promise<Manifest> {
   const old = readManifest(work);
   if (old) refuseOtherRecipe(work, old, recipe);
-  const { referenceFiles, passedOver } = sources;
+  const { referenceFiles, passedOver, named } = sources;
   const files = sources.files.map((file) => ({
     ...file,
-    relativePath: relative(work, file.path).replaceAll(sep, '/'),
+    ...locationOf(work, file.label, file.path),
     stamp: stampOf(file.path),
   }));
-  const reusable = old ? reusableParts(work, old, sources) : new Map<number, Part[]>();
+  const reusable =
+    old && digestOf(old.settings) === digestOf(recipe.settings)
+      ? reusableParts(work, old, sources)
+      : new Map<number, Part[]>();
   const firstTable = old?.parts.reduce((next, { table }) => Math.max(next, table + 1), 0) ?? 0;
   const parts = await planParts(recipe, files, referenceFiles, reusable, firstTable);
+  const locate = (label: string): Location => locationOf(work, label);
   const manifest: Manifest = {
     formatVersion: WORK_FORMAT,
     scheme: HASHING_SCHEME,
     ...recipe,
-    basis: digestOf([recipe, parts.map(({ basis }) => basis)]),
+    basis: digestOf([recipe, files.map(({ name }) => name), parts.map(({ basis }) => basis)]),
+    inputs: named?.inputs.map(locate) ?? old?.inputs ?? [],
+    against: named?.against.map(locate) ?? old?.against ?? [],
     referenceFiles,
     files,
     passedOver,
     parts,
   };
-  writeAtomically(manifestPath(work), `${JSON.stringify(manifest, null, 1)}\n`);
-
-  const store = new Store(statePath(work), true);
-  const inUse = new Set(parts.map(({ table }) => table));
-  for (const { table } of old?.parts ?? []) {
-    if (!inUse.has(table)) removeQuietly(store.path('scan', table));
-  }
+  if (old) dropStale(work, old, manifest);
+  if (!old || digestOf(old) !== digestOf(manifest)) writeManifest(work, manifest);
   return manifest;
 }
