@@ -6,7 +6,7 @@ import type { CrowdKeys } from '../sketches/crowd.js';
 
 /** Where a scan's fingerprints go: one fixed-size value for each record in every column. */
 export interface Columns {
-  column(name: string): { append(view: ArrayBufferView): void };
+  column(name: string): { readonly length: number; append(view: ArrayBufferView): void };
 }
 
 /** Bytes in kernel memory. */

@@ -11,16 +11,17 @@ import type { Written } from './stages/write.js';
 
 export const LISTING = 'duplicates.jsonl';
 
-/** The bytes of duplicates.jsonl, in pieces that may end inside a line. */
-export function* listingOf(run: Run): Generator<Uint8Array> {
-  for (const table of run.tablesBefore('write')) yield* table.pages('lines');
+/** The bytes of duplicates.jsonl, or a `stage`'s lines, in pieces that may end inside a line. */
+export function* listingOf(run: Run, stage?: string): Generator<Uint8Array> {
+  const tables = stage === undefined ? run.tablesBefore('write') : run.tables(stage);
+  for (const table of tables) yield* table.pages('lines');
 }
 
-export function writeListing(run: Run, path: string): void {
+export function writeListing(run: Run, path: string, stage?: string): void {
   let fd = -1;
   try {
     fd = openSync(path, 'w');
-    for (const page of listingOf(run)) writeFully(fd, page);
+    for (const page of listingOf(run, stage)) writeFully(fd, page);
   } catch (error) {
     throw explainSystemError(error, 'output', path);
   } finally {

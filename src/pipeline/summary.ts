@@ -52,7 +52,7 @@ export interface Summary extends Counts {
 
 const MOST_WARNINGS = 20;
 
-function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {
+export function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {
   return items.reduce((total, item) => total + amountOf(item), 0);
 }
 

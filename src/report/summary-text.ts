@@ -1,6 +1,7 @@
 /** The closing summary of a run: one screen, ending in what to look at next. */
+import type { ParagraphSummary } from '../pipeline/cuts.js';
 import type { Summary } from '../pipeline/summary.js';
-import { count, duration, percent, plural, printable } from './terminal.js';
+import { bytes, count, duration, percent, plural, printable } from './terminal.js';
 
 const NAMES_SHOWN = 3;
 
@@ -19,6 +20,22 @@ function matchLine({ settings }: Summary): string[] {
   ];
 }
 
+function hasCuts(summary: Summary): summary is ParagraphSummary {
+  return 'cuts' in summary;
+}
+
+function cutLines(summary: ParagraphSummary): string[] {
+  const { cuts, cutBytes, paragraphs, falsePositiveRate, settings } = summary;
+  const compared = `${plural(paragraphs, String(settings.unit))} of ${settings.minChars} or more characters`;
+  const lines = [`Cut: ${count(cuts)} of ${compared}, ${bytes(cutBytes)}.`];
+  if (settings.approximate) {
+    lines.push(
+      `Approximate: the Bloom filters ended at a false-positive rate of ${falsePositiveRate.toExponential(1)}.`,
+    );
+  }
+  return lines;
+}
+
 function countLines(summary: Summary): string[] {
   const { documents, kept, removed, rejected, blank, clusters, copies, leaks, references } =
     summary;
@@ -29,9 +46,14 @@ function countLines(summary: Summary): string[] {
       : []),
     ...(references.length > 0 || leaks > 0 ? [`${count(leaks)} matching reference data`] : []),
   ];
+  const ofKept = [
+    ...(hasCuts(summary) ? [`${count(summary.edited)} of them edited`] : []),
+    ...(blank > 0 ? [`${count(blank)} of them blank`] : []),
+  ];
+  const ofRemoved = hasCuts(summary) ? 'left empty' : details.join(', ');
   const rows: [string, number, string][] = [
-    ['kept', kept, blank > 0 ? `${count(blank)} of them blank` : ''],
-    ['removed', removed, clusters > 0 ? details.join(', ') : ''],
+    ['kept', kept, ofKept.join(', ')],
+    ['removed', removed, removed > 0 ? ofRemoved : ''],
   ];
   if (rejected > 0) rows.push(['rejected', rejected, 'unreadable']);
   return rows.map(([name, value, note]) => {
@@ -57,12 +79,16 @@ function noteLines({ chained, passedOver }: Summary): string[] {
   return lines;
 }
 
-function nextLines({ removed, rejected }: Summary, { output, listOnly }: Destination): string[] {
+function nextLines(summary: Summary, { output, listOnly }: Destination): string[] {
+  const { removed, rejected } = summary;
   if (output === undefined) return ['Nothing was written. Add -o DIR to write the result.'];
   if (output === '-') return [];
   const inside = (name: string): string => printable(`${output.replace(/[\\/]+$/, '')}/${name}`);
   const places = [
     ...(listOnly ? [] : [[inside('kept/'), 'the records that stay']]),
+    ...(hasCuts(summary) && summary.cuts > 0
+      ? [[inside('cuts.jsonl'), 'each cut, and where its first copy is']]
+      : []),
     ...(removed > 0
       ? [[inside('duplicates.jsonl'), 'each removed record, and what it matched']]
       : []),
@@ -83,7 +109,7 @@ export function renderSummary(summary: Summary, destination: Destination): strin
   const title = `dedup ${command}: ${plural(documents, 'document')} in ${plural(files.length, 'file')}, ${duration(run.seconds)}`;
   const blocks = [
     [title, ...countLines(summary)],
-    [...matchLine(summary), ...noteLines(summary)],
+    [...(hasCuts(summary) ? cutLines(summary) : matchLine(summary)), ...noteLines(summary)],
     nextLines(summary, destination),
   ];
   return `${blocks

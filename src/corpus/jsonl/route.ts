@@ -10,8 +10,11 @@ import type { Destination, Routes } from '../routes.js';
 import { ArraySplitter } from './array.js';
 import { blockBytesFor, LARGEST_BLOCK_BYTES, openLines, openText } from './bytes.js';
 
-/** Gets a row without its BOM or line ending, valid during the call; may give a replacement. */
-export type Edit = (row: number, line: Uint8Array) => Uint8Array | undefined;
+/**
+ * Gets a row without its BOM or line ending, valid during the call; may give a replacement. An
+ * array's element also comes as `written`: the same bytes, but with its line breaks.
+ */
+export type Edit = (row: number, line: Uint8Array, written?: Uint8Array) => Uint8Array | undefined;
 
 export interface RouteOptions {
   /** With this, each row is held whole in memory. */
@@ -170,7 +173,8 @@ async function copyElements(
       ownPieces.push(Buffer.from(block.subarray(start, end)));
       flatPieces.push(Buffer.from(flat.subarray(start, end)));
       if (!last) return;
-      sink.write(edit(openRow, Buffer.concat(flatPieces)) ?? Buffer.concat(ownPieces));
+      const written = Buffer.concat(ownPieces);
+      sink.write(edit(openRow, Buffer.concat(flatPieces), written) ?? written);
       ownPieces = [];
       flatPieces = [];
     });

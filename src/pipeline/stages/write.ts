@@ -9,10 +9,11 @@ import type { Destination, Routes } from '../../corpus/routes.js';
 import { explainSystemError } from '../../errors.js';
 import { removeQuietly, temporaryPath } from '../../store/files.js';
 import type { PlacedSlice } from '../documents.js';
-import { FOLDERS, type Job } from '../job.js';
+import { FOLDERS, type Job, tableName } from '../job.js';
 import { whileUnchanged } from '../reading.js';
 import type { Run } from '../run.js';
 import type { Stage } from '../stage.js';
+import type { TextEdits } from '../text-edits.js';
 import { ROUTE_WIDTH } from './list.js';
 
 /** The size of each file written, by its path in the output. */
@@ -53,13 +54,23 @@ function* movesOf(run: Run, slices: PlacedSlice[]): Generator<[number, number]> 
   }
 }
 
+/** The changes to a file's texts, if the job has a stage that cuts and it found any. */
+async function editsOf(run: Run, file: number): Promise<TextEdits | undefined> {
+  if (!run.job.stages.map(tableName).includes('cut')) return undefined;
+  const edits = new (await import('../text-edits.js')).TextEdits(run, file);
+  return edits.pending ? edits : undefined;
+}
+
 async function copyRecords(run: Run, index: number, destinations: Destination[]): Promise<void> {
   const file = run.job.files[index];
   const plain = run.job.staging?.plain;
   const slices = run.documents.slicesOf(index);
   const moves = movesOf(run, slices);
   let next = moves.next();
-  if (next.done && !plain && !destinations[1].always) return copyWhole(file, destinations[0].path);
+  const edits = await editsOf(run, index);
+  if (next.done && !edits && !plain && !destinations[1].always) {
+    return copyWhole(file, destinations[0].path);
+  }
 
   const rows = slices.reduce((sum, slice) => sum + slice.rows, 0);
   const routes: Routes = (firstRow, count) => {
@@ -72,10 +83,12 @@ async function copyRecords(run: Run, index: number, destinations: Destination[])
   };
   if (file.format === 'parquet') {
     const { routeRows } = await import('../../corpus/parquet/route.js');
-    return routeRows(file.path, file.label, routes, destinations);
+    await routeRows(file.path, file.label, routes, destinations, edits?.forParquet);
+  } else {
+    const decodedCopy = file.format === 'jsonl' ? slices[0].decodedCopy : undefined;
+    await routeLines(file, routes, destinations, { decodedCopy, plain, edit: edits?.forJson });
   }
-  const decodedCopy = file.format === 'jsonl' ? slices[0].decodedCopy : undefined;
-  return routeLines(file, routes, destinations, { decodedCopy, plain });
+  edits?.finish();
 }
 
 async function writeFile(
@@ -92,8 +105,8 @@ async function writeFile(
   }));
   try {
     await whileUnchanged(file, () => copyRecords(run, index, destinations));
-    destinations.forEach(({ path }, i) => {
-      if (!existsSync(path)) return;
+    destinations.forEach(({ path, always }, i) => {
+      if (!always && !existsSync(path)) return;
       const name = `${folders[i]}/${file.name}`;
       written[name] = statSync(path).size;
       mkdirSync(dirname(join(staging, name)), { recursive: true });
