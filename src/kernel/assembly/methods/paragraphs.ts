@@ -5,11 +5,11 @@
 import { isBlank, normalize } from '../normalize';
 import { BOUNDARY, byteAt, countCodePoints, flagsAt, SPACE, widthOf } from '../unicode';
 
-const PARAGRAPH: usize = 32;
-const ENTRY: usize = 24;
+const PARAGRAPH: u32 = 32;
+const ENTRY: u32 = 24;
 const SHARES: u32 = 64;
 /** A slot of the tally: a digest, its first document (f64), that one's line, and a count. */
-const SLOT: usize = 32;
+const SLOT: u32 = 32;
 
 /** The address of the next line feed or boundary, or `end`. */
 function lineEnd(from: usize, end: usize): usize {
@@ -134,7 +134,7 @@ export function shareParagraphs(
   memory.fill(ends, 0, SHARES * 4);
   for (let i: u32 = 0; i < count; i++) {
     const size = ends + (load<u32>(digests + i * 16, 12) % SHARES) * 4;
-    if (load<u32>(spans + i * 8, 4) !== 0) store<u32>(size, load<u32>(size) + <u32>ENTRY);
+    if (load<u32>(spans + i * 8, 4) !== 0) store<u32>(size, load<u32>(size) + ENTRY);
   }
   for (let share: u32 = 0, next = <u32>to; share < SHARES; share++) {
     const size = load<u32>(ends + share * 4);
