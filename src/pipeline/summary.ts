@@ -30,6 +30,8 @@ export interface RunFacts {
   stages: Record<string, number>;
   /** Where the files were, in the order of `files` and `references`. */
   paths: { files: string[]; references: string[] };
+  /** With --index: where it is, and whether it held this batch before the run. */
+  index?: { path: string; repeated: boolean; updated: boolean };
 }
 
 export interface Summary extends Counts {
@@ -47,6 +49,8 @@ export interface Summary extends Counts {
   references: { file: string; documents: number }[];
   passedOver: PassedOver[];
   warnings: string[];
+  /** With --index: the documents that the batch was compared with, and how many it adds. */
+  index?: { documents: number; added: number };
   run: RunFacts;
 }
 

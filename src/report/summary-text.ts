@@ -1,39 +1,13 @@
 /** The closing summary of a run: one screen, ending in what to look at next. */
 import type { ParagraphSummary } from '../pipeline/cuts.js';
 import type { Summary } from '../pipeline/summary.js';
-import { bytes, count, duration, percent, plural, printable } from './terminal.js';
+import { matchLines } from './match-text.js';
+import { count, duration, percent, plural, printable } from './terminal.js';
 
 const NAMES_SHOWN = 3;
 
-function matchLine({ settings }: Summary): string[] {
-  const { threshold, tokenizer, ngram, verify, bands, rows, recall } = settings;
-  if (verify === undefined) return [];
-  const check = {
-    exact: 'every match checked exactly',
-    estimate: 'approximate: matches judged by signature',
-    none: 'approximate: matches not checked',
-  }[verify as string];
-  const chance = (Math.floor((recall as number) * 1e4) / 100).toFixed(2);
-  return [
-    `Match: Jaccard ${threshold} or more on ${printable(String(tokenizer))} ${ngram}-grams, ${check}.`,
-    `LSH: ${bands} bands of ${rows} find ${chance}% of the pairs at the threshold, and more above it.`,
-  ];
-}
-
 function hasCuts(summary: Summary): summary is ParagraphSummary {
   return 'cuts' in summary;
-}
-
-function cutLines(summary: ParagraphSummary): string[] {
-  const { cuts, cutBytes, paragraphs, falsePositiveRate, settings } = summary;
-  const compared = `${plural(paragraphs, String(settings.unit))} of ${settings.minChars} or more characters`;
-  const lines = [`Cut: ${count(cuts)} of ${compared}, ${bytes(cutBytes)}.`];
-  if (settings.approximate) {
-    lines.push(
-      `Approximate: the Bloom filters ended at a false-positive rate of ${falsePositiveRate.toExponential(1)}.`,
-    );
-  }
-  return lines;
 }
 
 function countLines(summary: Summary): string[] {
@@ -62,6 +36,14 @@ function countLines(summary: Summary): string[] {
   });
 }
 
+function indexLines({ index, run }: Summary): string[] {
+  if (!index) return [];
+  const compared = `Index: compared with ${plural(index.documents, 'document')}`;
+  if (run.index?.repeated)
+    return [`${compared}, those from before this batch, which it already holds.`];
+  return [`${compared}; ${run.index?.updated ? count(index.added) : 'none'} added.`];
+}
+
 function noteLines({ chained, passedOver }: Summary): string[] {
   const lines: string[] = [];
   if (chained > 0) {
@@ -81,7 +63,10 @@ function noteLines({ chained, passedOver }: Summary): string[] {
 
 function nextLines(summary: Summary, { output, listOnly }: Destination): string[] {
   const { removed, rejected } = summary;
-  if (output === undefined) return ['Nothing was written. Add -o DIR to write the result.'];
+  if (output === undefined) {
+    const written = summary.run.index?.updated ? 'Only the index' : 'Nothing';
+    return [`${written} was written. Add -o DIR to write the result.`];
+  }
   if (output === '-') return [];
   const inside = (name: string): string => printable(`${output.replace(/[\\/]+$/, '')}/${name}`);
   const places = [
@@ -109,7 +94,7 @@ export function renderSummary(summary: Summary, destination: Destination): strin
   const title = `dedup ${command}: ${plural(documents, 'document')} in ${plural(files.length, 'file')}, ${duration(run.seconds)}`;
   const blocks = [
     [title, ...countLines(summary)],
-    [...(hasCuts(summary) ? cutLines(summary) : matchLine(summary)), ...noteLines(summary)],
+    [...matchLines(summary), ...indexLines(summary), ...noteLines(summary)],
     nextLines(summary, destination),
   ];
   return `${blocks
