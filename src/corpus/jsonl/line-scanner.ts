@@ -54,8 +54,13 @@ export class LineScanner implements RecordView {
     return describeFault(status, heap.view(start, stop - start), heap.view(stop, 1));
   }
 
+  /** Where a key's value starts, or 0 if the record lacks the key. */
+  addressOf(key: number): number {
+    return this.kernel.heap.words[this.result + 3 + key * 2];
+  }
+
   has(key: number): boolean {
-    return this.kernel.heap.words[this.result + 3 + key * 2] !== 0;
+    return this.addressOf(key) !== 0;
   }
 
   value(key: number): unknown {
