@@ -47,3 +47,6 @@ rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
 await buildKernel();
 await buildBundles();
+for (const name of readdirSync('src/engines').filter((name) => name.endsWith('.py'))) {
+  writeFileSync(`dist/${name}`, readFileSync(`src/engines/${name}`));
+}
