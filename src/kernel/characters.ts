@@ -33,7 +33,8 @@ export function rewriteCluster(cluster: string, steps: readonly NormalizeStep[])
   return text;
 }
 
-const UNSPACED =
+/** The scripts that are written without spaces. */
+export const UNSPACED =
   /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u;
 /** What normalisation may join to the character before: marks, Hangul vowels and finals, Kirat Rai. */
 const ATTACHES = /^[\p{M}\u1160-\u11ff\u{16d67}]/u;

@@ -1,0 +1,94 @@
+/** `dedup report`. */
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { DedupError, explainSystemError } from '../errors.js';
+import type { Watchers } from '../pipeline/executor.js';
+import { bytes, count, plural, printable } from '../report/terminal.js';
+import { writeAtomically } from '../store/files.js';
+import { defineCommand } from './command.js';
+import { text } from './options/kinds.js';
+import { option } from './options/option.js';
+
+export interface ReportResult {
+  /** The path of report.html, and its size. */
+  file: string;
+  bytes: number;
+  /** The run's removals: all of them, those in the report's list, and those shown as a diff. */
+  removed: number;
+  listed: number;
+  pairs: number;
+  warnings: string[];
+}
+
+const NAMES_SHOWN = 3;
+
+function lostTexts(files: ReadonlySet<string>): string[] {
+  if (files.size === 0) return [];
+  const more = files.size > NAMES_SHOWN ? ` and ${count(files.size - NAMES_SHOWN)} more` : '';
+  const names = [...files].slice(0, NAMES_SHOWN).join(', ');
+  return [`Some texts are not shown: ${names}${more} changed or moved after the run.`];
+}
+
+/** Refuses to replace a file that does not start as a report does. */
+function protect(file: string, opening: string): void {
+  try {
+    if (!existsSync(file) || readFileSync(file, 'latin1').startsWith(opening)) return;
+  } catch (error) {
+    throw explainSystemError(error, 'output', file);
+  }
+  throw new DedupError('output', 'is in the way, and dedup did not write it. Move it.', { file });
+}
+
+export async function writeReport(dir: string, watchers: Watchers): Promise<ReportResult> {
+  const [{ FinishedRun }, { survey }, { Texts }, { OPENING, renderPage }] = await Promise.all([
+    import('../report/findings/finished-run.js'),
+    import('../report/findings/survey.js'),
+    import('../report/findings/texts.js'),
+    import('../report/html/page.js'),
+  ]);
+  const run = new FinishedRun(dir, watchers);
+  const file = join(dir, 'report.html');
+  protect(file, OPENING);
+  const found = await survey(run);
+  const texts = new Texts(run);
+  await texts.fetch([
+    ...found.nearest.flatMap((one) => [one, one.via ?? one.kept]),
+    ...found.chains.flatMap((one) => [one, one.kept]),
+    ...found.clusters.map(({ kept }) => kept),
+  ]);
+  const warnings = lostTexts(texts.lost);
+  const { summary } = run;
+  const page = renderPage(summary, found, texts, [...warnings, ...(summary.warnings ?? [])]);
+  writeAtomically(file, page.text);
+  const { listed, pairs } = page;
+  return {
+    file,
+    bytes: Buffer.byteLength(page.text),
+    removed: summary.removed,
+    listed,
+    pairs,
+    warnings,
+  };
+}
+
+export const command = defineCommand({
+  name: 'report',
+  summary: 'write a page that shows what a run removed, and why',
+  description:
+    'OUT/report.html is one file under 10 MB that needs no network. It quotes the corpus, so share it as you would the corpus.',
+  examples: ['report out'],
+  options: {
+    folder: option(text('OUT', 'the output folder of a finished run'), {
+      group: 'Input',
+      positional: true,
+      required: true,
+      help: 'the output folder of a finished run',
+    }),
+  },
+  run: (values, context) => writeReport(values.folder, context),
+  render({ file, bytes: size, removed, listed, pairs }) {
+    const list = `${listed < removed ? `${count(listed)} of ` : ''}${plural(removed, 'removal')}`;
+    return `Wrote ${printable(file)} (${bytes(size)}): ${list} listed, ${plural(pairs, 'pair')} side by side.\n`;
+  },
+  warnings: ({ warnings }) => warnings,
+});

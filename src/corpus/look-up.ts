@@ -1,0 +1,99 @@
+/** Reads a few records of a file by their rows, with their texts as written. */
+import { setImmediate } from 'node:timers/promises';
+import { DedupError, explainSystemError } from '../errors.js';
+import type { Kernel } from '../kernel/kernel.js';
+import { decodeFields } from '../kernel/wtf8.js';
+import { Batch, REJECTED, type TextRules } from './batch.js';
+import type { InputFile } from './discover.js';
+import { isMissing } from './json-value.js';
+import { readRecords } from './records.js';
+
+export interface LookUpRules extends Omit<TextRules, 'ignorePattern'> {
+  idField: string;
+  maxRecordSize: number;
+  /** A longer text is cut after this many bytes. */
+  mostBytes?: number;
+}
+
+export interface FoundRecord {
+  /** Null if the record has none. */
+  id: unknown;
+  /** One string for each field or turn. */
+  parts: string[];
+  cut: boolean;
+  /** Why the record cannot be read, without the last full stop. */
+  fault?: string;
+  /** The fields that the record has, if it lacks a text field. */
+  otherFields?: string[];
+}
+
+/** Passing over rows fills no batch, so this one also counts as full when a pause is due. */
+class PausingBatch extends Batch {
+  pauseDue = false;
+
+  override get full(): boolean {
+    return this.pauseDue || this.count > 0;
+  }
+
+  override async flush(): Promise<void> {
+    await super.flush();
+    if (this.pauseDue) await setImmediate(); // lets signals in
+    this.pauseDue = false;
+  }
+}
+
+/**
+ * The records at `rows`, by row; a row that holds none is left out. `kernel` must not normalise.
+ * `onBytes` may throw to stop the reading.
+ */
+export async function lookUp(
+  kernel: Kernel,
+  file: InputFile,
+  rows: Iterable<number>,
+  { textField, roles, idField, maxRecordSize, mostBytes = maxRecordSize }: LookUpRules,
+  onBytes?: (bytes: number) => void,
+): Promise<Map<number, FoundRecord>> {
+  const found = new Map<number, FoundRecord>();
+  let id: unknown;
+  const batch: PausingBatch = new PausingBatch(
+    kernel,
+    { textField, roles },
+    {
+      inspect: (record) => {
+        id = idOf.read(record);
+      },
+      consume: () => {
+        const size = Math.min(batch.length(0), mostBytes);
+        found.set(batch.rows[0], {
+          id: isMissing(id) ? null : id,
+          parts: decodeFields(kernel.heap.view(batch.address(0), size)),
+          cut: size < batch.length(0),
+          fault: batch.states[0] === REJECTED ? batch.reasons[0] : undefined,
+          otherFields: batch.found.includes(true) ? undefined : batch.otherFields,
+        });
+        id = undefined;
+      },
+      errorAt: (row, reason) => new DedupError('input', `${reason}.`, { file: file.label, row }),
+    },
+  );
+  const idOf = batch.fields.field(idField);
+  try {
+    await readRecords({
+      file,
+      span: { start: 0 },
+      kernel,
+      sink: batch,
+      maxRecordSize,
+      only: [...new Set(rows)].sort((a, b) => a - b).values(),
+      onBytes: (bytes) => {
+        batch.pauseDue = true;
+        onBytes?.(bytes);
+      },
+    });
+    return found;
+  } catch (error) {
+    throw explainSystemError(error, 'input', file.label);
+  } finally {
+    batch.release();
+  }
+}

@@ -1,0 +1,169 @@
+/**
+ * Fetches the texts that a report shows: from the inputs while they are as the run saw them, else
+ * from the output's own kept/ and removed/. A text that cannot be vouched for is left out.
+ */
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { identify } from '../../corpus/identify.js';
+import { toJson } from '../../corpus/json-value.js';
+import { type FoundRecord, type LookUpRules, lookUp } from '../../corpus/look-up.js';
+import { DedupError } from '../../errors.js';
+import { Kernel } from '../../kernel/kernel.js';
+import type { Settings } from '../../pipeline/job.js';
+import type { FinishedRun, Named } from './finished-run.js';
+
+export const MOST_TEXT_BYTES = 200_000;
+
+export interface Text {
+  text: string;
+  /** Whether only its first MOST_TEXT_BYTES are here. */
+  cut: boolean;
+}
+
+/** The records to read from one file, each with its row there. */
+interface Errand {
+  path: string;
+  textField: readonly string[];
+  wanted: [row: number, record: Named][];
+}
+
+function keyOf({ file, row, reference }: Named): string {
+  return `${reference ? 'reference' : 'input'}:${row}:${file}`;
+}
+
+export class Texts {
+  /** The files whose records could not be shown. */
+  readonly lost = new Set<string>();
+  private readonly texts = new Map<string, Text>();
+  private readonly kernel = new Kernel();
+  private readonly settings: Settings;
+
+  constructor(private readonly run: FinishedRun) {
+    this.settings = run.summary.settings as unknown as Settings;
+  }
+
+  of(record: Named): Text | undefined {
+    return this.texts.get(keyOf(record));
+  }
+
+  async fetch(records: readonly Named[]): Promise<void> {
+    if (!this.settings.textField?.length) return;
+    const missing = (): Named[] => records.filter((record) => !this.of(record));
+    await this.read(this.inInputs(missing()));
+    await this.read(await this.inOutput(missing()));
+    for (const record of missing()) if (this.placeOf(record) >= 0) this.lost.add(record.file);
+  }
+
+  /** A file's place in the summary; -1 for one that only an index remembers. */
+  private placeOf({ file, reference }: Named): number {
+    const { files, references = [] } = this.run.summary;
+    return (reference ? references : files).findIndex((entry) => entry.file === file);
+  }
+
+  private inInputs(records: readonly Named[]): Errand[] {
+    const { textField, againstTextField } = this.settings;
+    const { paths } = this.run.summary.run ?? {};
+    const errands = new Map<string, Errand>();
+    for (const record of records) {
+      const path = paths?.[record.reference ? 'references' : 'files'][this.placeOf(record)];
+      if (path === undefined) continue;
+      const fields = (record.reference && againstTextField) || textField;
+      const errand = errands.get(path) ?? { path, textField: fields, wanted: [] };
+      errands.set(path, errand);
+      errand.wanted.push([record.row, record]);
+    }
+    return [...errands.values()].filter(({ path }) => this.isUntouched(path));
+  }
+
+  /** A record's row in the output follows from how many were removed before it. */
+  private async inOutput(records: readonly Named[]): Promise<Errand[]> {
+    const { files } = this.run.summary;
+    const byFile = new Map<string, { record: Named; before: number; removed: boolean }[]>();
+    for (const record of records) {
+      if (record.reference || !existsSync(join(this.run.dir, 'kept', record.file))) continue;
+      const others = byFile.get(record.file) ?? [];
+      byFile.set(record.file, [...others, { record, before: 0, removed: false }]);
+    }
+    if (byFile.size === 0) return [];
+    await this.run.forEachRemoval(['rows', 'Finding rows'], ({ file, row }) => {
+      for (const one of byFile.get(file) ?? []) {
+        if (row < one.record.row) one.before++;
+        else if (row === one.record.row) one.removed = true;
+      }
+    });
+    const errands = [...byFile].flatMap(([file, all]) => {
+      const errand = (folder: string, wanted: Errand['wanted']): Errand => {
+        return {
+          path: join(this.run.dir, folder, file),
+          textField: this.settings.textField,
+          wanted,
+        };
+      };
+      const removed = all.filter((one) => one.removed);
+      // Nothing says which rows were rejected, so kept rows cannot be counted past them.
+      const countable = files[this.placeOf(all[0].record)]?.rejected === 0;
+      const kept = all.filter((one) => countable && !one.removed);
+      return [
+        errand(
+          'removed',
+          removed.map(({ record, before }) => [before + 1, record]),
+        ),
+        errand(
+          'kept',
+          kept.map(({ record, before }) => [record.row - before, record]),
+        ),
+      ];
+    });
+    return errands.filter(({ path, wanted }) => wanted.length > 0 && existsSync(path));
+  }
+
+  private isUntouched(path: string): boolean {
+    try {
+      const stats = statSync(path);
+      return stats.isFile() && stats.ctimeMs <= this.run.ended;
+    } catch {
+      return false;
+    }
+  }
+
+  private async read(errands: Errand[]): Promise<void> {
+    for (const [done, errand] of errands.entries()) {
+      const advance = (): void => this.run.advance('texts', 'Reading texts', done, errands.length);
+      advance();
+      const found = await this.lookUp(errand, advance);
+      for (const [row, record] of errand.wanted) {
+        const one = found?.get(row);
+        if (!one || one.fault || toJson(one.id) !== toJson(record.id)) continue;
+        this.texts.set(keyOf(record), { text: one.parts.join('\n'), cut: one.cut });
+      }
+    }
+  }
+
+  private async lookUp(
+    { path, textField, wanted }: Errand,
+    advance: () => void,
+  ): Promise<Map<number, FoundRecord> | undefined> {
+    const rules: LookUpRules = { ...this.settings, textField, mostBytes: MOST_TEXT_BYTES };
+    try {
+      const { size, mtimeMs } = statSync(path);
+      const file = {
+        ...(await identify(path, path)),
+        path,
+        label: path,
+        name: path,
+        size,
+        mtimeMs,
+      };
+      return await lookUp(
+        this.kernel,
+        file,
+        wanted.map(([row]) => row),
+        rules,
+        advance,
+      );
+    } catch (error) {
+      if (error instanceof DedupError && error.code === 'input') return undefined;
+      throw error;
+    }
+  }
+}
