@@ -2,9 +2,11 @@
 import { deduplicate, type Extension } from '../pipeline/deduplicate.js';
 import type { Recipe } from '../pipeline/job.js';
 import type { Summary } from '../pipeline/summary.js';
+import { renderSubmission, type Submission } from '../report/submission-text.js';
 import { renderSummary } from '../report/summary-text.js';
 import type { Command, Context } from './command.js';
 import { inputsOption, outputOptions, resourceOptions, workOption } from './options/common.js';
+import { engineOptions, refuseOtherEngines } from './options/engine.js';
 import type { OptionSet, ValuesOf } from './options/option.js';
 
 /** The options that say where a run reads and writes, and with what. */
@@ -30,21 +32,32 @@ export function defineMethod<Options extends OptionSet>(
   return spec;
 }
 
-type Placed = ValuesOf<typeof placementOptions>;
+const runOptions = { ...placementOptions, ...engineOptions };
+
+type Placed = ValuesOf<typeof runOptions>;
 
 export function methodCommand<Options extends OptionSet>(
   spec: MethodSpec<Options>,
   about: Pick<Command, 'name' | 'summary' | 'description' | 'examples'>,
-): Command<Options & typeof placementOptions, Summary> {
+): Command<Options & typeof runOptions, Summary | Submission> {
   return {
     ...about,
-    options: { ...spec.options, ...placementOptions },
+    options: { ...spec.options, ...runOptions },
     async run(values, context) {
+      refuseOtherEngines(values as Placed);
       const recipe = await spec.recipe(values as ValuesOf<Options>, context);
       const extension = await spec.extension?.(values as ValuesOf<Options>, recipe);
-      return deduplicate(recipe, { ...(values as Placed), extension }, context);
+      const request = { ...(values as Placed), extension };
+      if (request.engine === 'threads' || context.cluster) {
+        return deduplicate(recipe, request, context);
+      }
+      const { runOnCluster } = await import('./on-cluster.js');
+      const given = [...context.given];
+      const invocation = { command: about.name, values, given, cwd: process.cwd() };
+      return runOnCluster(recipe, request, context, invocation);
     },
-    render: (summary, values) => renderSummary(summary, values as Placed),
-    warnings: (summary) => summary.warnings,
+    render: (result, values) =>
+      'jobs' in result ? renderSubmission(result) : renderSummary(result, values as Placed),
+    warnings: (result) => ('jobs' in result ? [] : result.warnings),
   };
 }

@@ -1,12 +1,13 @@
 /** A whole run of any method: from its inputs to its output and summary. */
-import { existsSync, mkdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { DedupError } from '../errors.js';
-import { uniqueName, writeAtomically } from '../store/files.js';
+import { uniqueName } from '../store/files.js';
 import { LISTING, streamKept, writeListing, writtenFiles } from './deliver.js';
 import { type Driver, type Hooks, type Placement, withDriver } from './driver.js';
 import type { Sources } from './inputs.js';
-import { FOLDERS, type Job, type Recipe } from './job.js';
+import type { Job, Recipe } from './job.js';
+import { claimOutput } from './output-claim.js';
 import { OutputFolder } from './output-folder.js';
 import type { Run } from './run.js';
 import { type Summary, summarize } from './summary.js';
@@ -27,19 +28,26 @@ export interface Request extends Placement {
   force?: boolean;
 }
 
+interface Planned {
+  job: Job;
+  sources: Sources;
+}
+
+function writing({ staging }: Job, { listOnly }: Request): string[] {
+  return staging && !listOnly ? ['write'] : [];
+}
+
 /** Takes a job through its stages, writing included if it has somewhere to write. */
-async function complete(
-  driver: Driver,
-  job: Job,
-  sources: Sources,
-  request: Request,
-): Promise<Summary> {
+async function runStages(driver: Driver, job: Job, request: Request): Promise<void> {
   const { extension } = request;
   driver.begin(job);
-  await (extension?.search?.(driver) ?? driver.execute(job.stages));
-  if (job.staging && !request.listOnly) await driver.execute(['write']);
+  await extension?.search?.(driver);
+  await driver.execute([...(extension?.search ? [] : job.stages), ...writing(job, request)]);
+}
+
+async function conclude(driver: Driver, sources: Sources, request: Request): Promise<Summary> {
   const summary = summarize(driver.run, sources.passedOver, driver.facts);
-  return extension?.finish?.(driver.run, summary, driver) ?? summary;
+  return request.extension?.finish?.(driver.run, summary, driver) ?? summary;
 }
 
 async function toStream(driver: Driver, recipe: Recipe, request: Request): Promise<Summary> {
@@ -58,31 +66,26 @@ async function toStream(driver: Driver, recipe: Recipe, request: Request): Promi
   const staging = { dir: join(driver.scratch, 'output'), plain: true };
   mkdirSync(staging.dir);
   const job = { ...(await driver.plan(recipe, sources)), staging };
-  const summary = await complete(driver, job, sources, request);
+  await runStages(driver, job, request);
+  const summary = await conclude(driver, sources, request);
   await streamKept(driver.run, driver.hooks.stdout ?? process.stdout, driver.hooks.signal);
   return summary;
 }
 
-/**
- * Checks that the job may write to the folder. A work directory remembers the folders that it has
- * written to, so that the same command can be run again after a kill at any moment.
- */
-async function claim(
+/** Plans a job that may write to the folder. Its staging folder is named, but not made. */
+async function planFor(
   folder: OutputFolder,
-  job: Job,
-  sources: Sources,
+  driver: Driver,
+  recipe: Recipe,
   request: Request,
-): Promise<void> {
-  let note: string | undefined;
-  if (request.work !== undefined) {
-    const { digestOf } = await import('./work.js');
-    note = join(job.dir, 'outputs', digestOf([job.basis, resolve(request.output as string)]));
-    folder.claim(request.force || existsSync(note), [request.work, job.scratch]);
-  }
-  const inputs = request.listOnly ? [] : sources.files.slice(sources.referenceFiles);
-  const names = inputs.flatMap(({ name }) => (job.folders ?? FOLDERS).map((to) => `${to}/${name}`));
-  folder.protect(sources.files, [LISTING, ...(request.extension?.files ?? []), ...names]);
-  if (note !== undefined) writeAtomically(note, '');
+): Promise<Planned & { staging: string }> {
+  if (request.work === undefined) folder.claim(request.force ?? false, [driver.scratch]);
+  const sources = await driver.findSources();
+  const job = await driver.plan(recipe, sources);
+  claimOutput(folder, job, sources, request);
+  const staging = job.basis || uniqueName();
+  const dir = folder.stagingPath(staging);
+  return { job: { ...job, staging: { dir, plain: false } }, sources, staging };
 }
 
 async function toFolder(
@@ -91,25 +94,31 @@ async function toFolder(
   request: Request,
   folder: OutputFolder,
 ): Promise<Summary> {
-  if (request.work === undefined) folder.claim(request.force ?? false, [driver.scratch]);
-  const sources = await driver.findSources();
-  const job = await driver.plan(recipe, sources);
-  await claim(folder, job, sources, request);
-  const staging = { dir: folder.stage(job.basis || uniqueName()), plain: false };
-  const summary = await complete(driver, { ...job, staging }, sources, request);
+  const { job, sources, staging } = await planFor(folder, driver, recipe, request);
+  // A cluster's shards make the folder, and what they have written outlives a failure.
+  if (!driver.hooks.cluster) folder.stage(staging);
+  await runStages(driver, job, request);
+  const dir = folder.stage(staging);
+  const summary = await conclude(driver, sources, request);
   const { run } = driver;
-  writeListing(run, join(staging.dir, LISTING));
+  writeListing(run, join(dir, LISTING));
   const records = request.listOnly ? [] : writtenFiles(run);
   folder.commit([...records, LISTING, ...(request.extension?.files ?? [])], summary);
   return summary;
 }
 
-async function countOnly(driver: Driver, recipe: Recipe, request: Request): Promise<Summary> {
+async function planCount(driver: Driver, recipe: Recipe, request: Request): Promise<Planned> {
   if (request.listOnly) throw new DedupError('usage', '--list-only needs a folder. Add -o DIR.');
   const sources = await driver.findSources();
   const job = await driver.plan(recipe, sources);
   const listing = job.durable || request.extension !== undefined;
-  return complete(driver, { ...job, listing }, sources, request);
+  return { job: { ...job, listing }, sources };
+}
+
+async function countOnly(driver: Driver, recipe: Recipe, request: Request): Promise<Summary> {
+  const { job, sources } = await planCount(driver, recipe, request);
+  await runStages(driver, job, request);
+  return conclude(driver, sources, request);
 }
 
 export async function deduplicate(
@@ -128,4 +137,19 @@ export async function deduplicate(
   } finally {
     folder.abandon();
   }
+}
+
+/** Checks and plans a run in a work directory, for other processes to carry out. */
+export function planAhead(
+  recipe: Recipe,
+  request: Request,
+  hooks: Hooks,
+): Promise<{ job: Job; stages: string[] }> {
+  const { output } = request;
+  return withDriver(request, hooks, async (driver) => {
+    const { job } = await (output === undefined
+      ? planCount(driver, recipe, request)
+      : planFor(new OutputFolder(output), driver, recipe, request));
+    return { job, stages: [...job.stages, ...writing(job, request)] };
+  });
 }

@@ -8,25 +8,37 @@ import { DedupError, explainSystemError } from '../errors.js';
 import { isOwnTemporary, removeQuietly } from '../store/files.js';
 import { Executor, type Shard, type Watchers } from './executor.js';
 import { findSources, type Sources } from './inputs.js';
-import type { Job, Recipe } from './job.js';
+import { type Job, type Recipe, tableName } from './job.js';
 import { statePath } from './manifest.js';
 import { cutIntoParts, type DecodedCopy, isPlain, partSize } from './parts.js';
 import { type Resources, shareResources } from './resources.js';
 import { Run } from './run.js';
 import type { RunFacts } from './summary.js';
 
+export type ClusterFacts = Omit<RunFacts, 'paths' | 'seconds'> & { seconds?: number };
+
+/** Runs stages on other machines, in place of this one's threads. */
+export interface Cluster {
+  readonly facts: ClusterFacts;
+  execute(run: Run, stages: readonly string[]): Promise<void>;
+}
+
 /** What a caller may hand a command besides its options. */
 export interface Hooks extends Watchers {
   /** Read for the input `-`, and written for the output `-`; by default, the process's own. */
   stdin?: Readable;
   stdout?: Writable;
+  cluster?: Cluster;
 }
 
 /** Where a run reads, and what it may use. None of this changes its result. */
 export interface Placement {
   inputs: readonly string[];
   against?: readonly string[];
+  /** The files themselves, if they are known: `inputs` and `against` are then not searched. */
+  sources?: Sources;
   output?: string;
+  index?: string;
   work?: string;
   tmpDir?: string;
   workers?: number;
@@ -40,7 +52,7 @@ const PARTS_PER_WORKER = 12;
 const LEAST_TO_UNPACK = 256 << 10;
 const MOST_UNPACKED = 16 * 2 ** 30;
 
-function makeScratch({ tmpDir, work }: Placement): string {
+function makeScratch({ tmpDir, work }: Partial<Placement>): string {
   const parent = resolve(tmpDir ?? work ?? tmpdir());
   try {
     mkdirSync(parent, { recursive: true });
@@ -56,6 +68,9 @@ export class Driver {
   readonly scratch: string;
   readonly resources: Resources;
   private readonly started = performance.now();
+  private readonly deferred: (() => void)[] = [];
+  /** Where this process has written tables. */
+  private readonly tableFolders = new Set<string>();
   private executor?: Executor;
   private current?: Run;
 
@@ -64,7 +79,8 @@ export class Driver {
     readonly hooks: Hooks,
   ) {
     this.resources = shareResources(placement);
-    this.scratch = makeScratch(placement);
+    // What a cluster's shards make for this process must be where both can see it.
+    this.scratch = makeScratch(hooks.cluster ? { work: placement.work } : placement);
   }
 
   get run(): Run {
@@ -73,19 +89,22 @@ export class Driver {
 
   get facts(): Omit<RunFacts, 'paths'> {
     const round = (seconds: number): number => Math.round(seconds * 1000) / 1000;
-    const stages = Object.entries(this.executor?.seconds ?? {});
-    return {
+    const facts = {
       engine: 'threads',
       workers: this.executor?.workers ?? 1,
       memory: this.resources.memory,
-      seconds: round((performance.now() - this.started) / 1000),
-      stages: Object.fromEntries(stages.map(([name, seconds]) => [name, round(seconds)])),
+      seconds: (performance.now() - this.started) / 1000,
+      stages: this.executor?.seconds ?? {},
+      ...this.hooks.cluster?.facts,
     };
+    const stages = Object.entries(facts.stages).map(([name, seconds]) => [name, round(seconds)]);
+    return { ...facts, seconds: round(facts.seconds), stages: Object.fromEntries(stages) };
   }
 
   findSources(): Promise<Sources> {
-    const { inputs, against, output, work } = this.placement;
-    const exclude = [output, work, this.scratch].filter((path) => path !== undefined);
+    const { inputs, against, sources, output, work, index } = this.placement;
+    if (sources) return Promise.resolve(sources);
+    const exclude = [output, work, index, this.scratch].filter((path) => path !== undefined);
     const scratch = work === undefined ? this.scratch : undefined;
     return findSources({ inputs, against, exclude, scratch, ...this.hooks });
   }
@@ -125,18 +144,27 @@ export class Driver {
   }
 
   async execute(stages: readonly string[], shard?: Shard): Promise<void> {
-    for (const stage of stages) await this.executor?.runStage(this.run, stage, shard);
+    if (stages.length === 0) return;
+    if (this.hooks.cluster) return this.hooks.cluster.execute(this.run, stages);
+    for (const stage of stages) {
+      this.tableFolders.add(join(this.run.job.dir, tableName(stage)));
+      await this.executor?.runStage(this.run, stage, shard);
+    }
+  }
+
+  /** Calls `cleanUp` when the run ends, however it ends, once the threads have stopped. */
+  defer(cleanUp: () => void): void {
+    this.deferred.push(cleanUp);
   }
 
   /** Stops the threads and removes every temporary file. */
   async close(): Promise<void> {
     await this.executor?.close();
+    for (const cleanUp of this.deferred.splice(0)) cleanUp();
     this.current?.store.close();
     removeQuietly(this.scratch);
-    const dir = this.current?.job.dir;
-    if (dir === undefined || !existsSync(dir)) return;
-    for (const name of readdirSync(dir, { recursive: true, encoding: 'utf8' })) {
-      if (isOwnTemporary(name)) removeQuietly(join(dir, name));
+    for (const dir of [...this.tableFolders].filter((folder) => existsSync(folder))) {
+      for (const name of readdirSync(dir).filter(isOwnTemporary)) removeQuietly(join(dir, name));
     }
   }
 
@@ -146,7 +174,8 @@ export class Driver {
       (this.placement.workers ?? 1) === 1 &&
       files.every(({ format, compression }) => format !== 'parquet' && compression === 'none') &&
       files.reduce((sum, { size }) => sum + size, 0) < SMALL_INPUT;
-    this.executor ??= new Executor(small ? 0 : this.resources.workers, this.hooks);
+    const idle = small || this.hooks.cluster !== undefined;
+    this.executor ??= new Executor(idle ? 0 : this.resources.workers, this.hooks);
     return this.executor;
   }
 

@@ -1,0 +1,65 @@
+/** `dedup task`: what Ray and Slurm run on their nodes. The main help leaves it out. */
+import { FINISH, type Invocation, type Plan, readPlan } from '../engines/plan.js';
+import { RunFolder } from '../engines/run-folder.js';
+import { performShard } from '../engines/shard.js';
+import { DedupError } from '../errors.js';
+import type { Cluster } from '../pipeline/driver.js';
+import { type Command, type Context, defineCommand } from './command.js';
+import { integer, text } from './options/kinds.js';
+import { option } from './options/option.js';
+
+/** What the run's own command would have printed. */
+interface Printed {
+  text: string;
+  warnings: readonly string[];
+}
+
+const positional = { group: 'Input', positional: true, required: true } as const;
+
+/** Runs the plan's command over tables that are all there, which puts its output in place. */
+async function finish(plan: Plan, context: Context): Promise<Printed> {
+  const { command: name, values, given, cwd } = plan.finish as Invocation;
+  const { command }: { command: Command } = await import(`./${name}.ts`);
+  const { cpus: workers, memory } = plan.steps[0];
+  const seconds = (Date.now() - plan.made) / 1000;
+  const cluster: Cluster = {
+    facts: { engine: 'slurm', workers, memory, seconds, stages: {} },
+    async execute({ job }) {
+      if (job.basis === plan.job.basis) return;
+      throw new DedupError(
+        'input',
+        'the inputs changed during the run. Run the same command again.',
+      );
+    },
+  };
+  process.chdir(cwd);
+  const result = await command.run(values, { ...context, given: new Set(given), cluster });
+  new RunFolder(plan.folder).end({ keepLogs: true });
+  return { text: command.render(result, values), warnings: command.warnings?.(result) ?? [] };
+}
+
+export const command = defineCommand({
+  name: 'task',
+  summary: 'run one shard of a stage of a cluster run',
+  description: '--engine ray and --engine slurm start this on their nodes.',
+  examples: ['task work/runs/ID/plan.json scan 0'],
+  options: {
+    plan: option(text('PLAN', 'a plan.json'), { ...positional, help: "the run's plan.json" }),
+    stage: option(text('STAGE', 'a stage'), { ...positional, help: 'a stage of the plan' }),
+    shard: option(integer(0, 2 ** 31), { ...positional, help: 'the shard, from 0' }),
+  },
+  async run({ plan: file, stage, shard }, context): Promise<Printed> {
+    const plan = readPlan(file);
+    const step = plan.steps.find((one) => one.stage === stage);
+    if (!step || shard >= step.shards) {
+      const known = plan.steps.map((one) => `${one.stage} 0-${one.shards - 1}`).join(', ');
+      const reason = `the plan has no shard ${shard} of ${stage}. Choose from: ${known}.`;
+      throw new DedupError('usage', reason, { file });
+    }
+    if (stage === FINISH) return finish(plan, context);
+    await performShard(plan, step, shard, context.signal);
+    return { text: '', warnings: [] };
+  },
+  render: ({ text }) => text,
+  warnings: ({ warnings }) => warnings,
+});
