@@ -34,6 +34,14 @@ export class FieldSet {
     return new Field(path, literal, steps.length > 0 ? this.want(head, within) : literal, steps);
   }
 
+  /** A field that holds a list of numbers. Ask for it last: a key that is shared stays as it is. */
+  vectorField(path: string): Field {
+    const known = this.keys.length;
+    const field = this.field(path);
+    for (const key of this.keys.slice(known)) key.vector = true;
+    return field;
+  }
+
   private want(name: string, within: string[] | undefined): number {
     const known = this.keys.findIndex((key) => key.name === name);
     if (known >= 0) {

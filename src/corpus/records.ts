@@ -16,6 +16,8 @@ export interface Span {
 export interface WantedKey {
   name: string;
   within?: string[];
+  /** Lets a reader give a list of numbers as a typed array. */
+  vector?: boolean;
 }
 
 /** The record that a reader is at. Keys are places in the list of wanted keys. */
@@ -29,6 +31,8 @@ export interface RecordView {
   /** The value as the input wrote it, if that is a JSON string or number. */
   rawJson(key: number): Uint8Array | undefined;
   fieldNames(): string[];
+  /** All of the record, except that the string of the text key may be left empty. */
+  outline(): Record<string, unknown>;
 }
 
 export interface RecordSink {

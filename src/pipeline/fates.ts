@@ -3,6 +3,12 @@ import { removeDirectly } from '../sketches/crowd.js';
 import type { Evidence } from './evidence.js';
 import type { Graph } from './graph.js';
 
+/** Compares two documents by number. */
+export type Comparer = Pick<Evidence, 'prefetch' | 'match' | 'similarity'>;
+
+/** Decides the nodes, in keep order, of a component in which some matches have no edge. */
+export type CrowdRule = (nodes: Uint32Array, fates: Fates) => void;
+
 export class Fates {
   /** For each node, the node that stays in its place: itself if it stays, -1 until decided. */
   readonly kept: Int32Array;
@@ -11,11 +17,27 @@ export class Fates {
   readonly via: Int32Array;
   readonly viaSimilarity: Float64Array;
 
+  private readonly references: number;
+
   constructor({ size, references }: Graph) {
+    this.references = references;
     this.kept = new Int32Array(size).map((_, node) => (node < references ? node : -1));
     this.similarity = new Float64Array(size).fill(-1);
     this.via = new Int32Array(size).fill(-1);
     this.viaSimilarity = new Float64Array(size).fill(-1);
+  }
+
+  /** Removes `node` in favour of `stays`, which it matches, unless it has a better match. */
+  offer(node: number, stays: number, similarity: number): void {
+    const best = this.kept[node];
+    // A reference comes before a better match among the inputs, so that no leak is hidden.
+    const gain =
+      Number(stays < this.references) - Number(best < this.references) ||
+      similarity - this.similarity[node] ||
+      best - stays;
+    if (best >= 0 && gain <= 0) return;
+    this.kept[node] = stays;
+    this.similarity[node] = similarity;
   }
 }
 
@@ -44,7 +66,7 @@ function spread(graph: Graph, fates: Fates, sources: number[]): void {
 const RUN = 1024;
 
 /** One survivor for each component; in one with references, all of those. */
-export function keepOnePerComponent(graph: Graph, evidence: Evidence): Fates {
+export function keepOnePerComponent(graph: Graph, evidence: Comparer): Fates {
   const fates = new Fates(graph);
   const { kept, via } = fates;
   const { documents } = graph;
@@ -74,11 +96,9 @@ export function keepOnePerComponent(graph: Graph, evidence: Evidence): Fates {
   return fates;
 }
 
-/** In keep order, a document goes only if it matches one that stays. */
-export function keepUnlessMatched(graph: Graph, evidence: Evidence): Fates {
-  const fates = new Fates(graph);
-  const { kept, similarity } = fates;
-  for (const nodes of graph.incompleteComponents()) {
+/** Searches a component by the method's crowd keys. A node goes with the first match that stays. */
+export function searchCrowd(graph: Graph, evidence: Evidence): CrowdRule {
+  return (nodes, { kept, similarity }) => {
     const crowd = evidence.crowd(Float64Array.from(nodes, (node) => graph.documents[node]));
     const references = nodes.filter((node) => node < graph.references).length;
     for (const node of nodes) kept[node] = node;
@@ -86,22 +106,20 @@ export function keepUnlessMatched(graph: Graph, evidence: Evidence): Fates {
       kept[nodes[removed]] = nodes[stays];
       similarity[nodes[removed]] = found;
     });
-  }
+  };
+}
+
+/** In keep order, a document goes only if it matches one that stays. */
+export function keepUnlessMatched(graph: Graph, decideCrowd: CrowdRule): Fates {
+  const fates = new Fates(graph);
+  const { kept } = fates;
+  for (const nodes of graph.incompleteComponents()) decideCrowd(nodes, fates);
   for (let node = graph.references; node < graph.size; node++) {
     if (kept[node] >= 0) continue;
-    let best = node;
     graph.forEachNeighbour(node, (other, found) => {
-      if (kept[other] !== other) return;
-      // A reference comes before a better match among the inputs, so that no leak is hidden.
-      const gain =
-        Number(other < graph.references) - Number(best < graph.references) ||
-        found - similarity[node] ||
-        best - other;
-      if (gain <= 0) return;
-      best = other;
-      similarity[node] = found;
+      if (kept[other] === other) fates.offer(node, other, found);
     });
-    kept[node] = best;
+    if (kept[node] < 0) kept[node] = node;
   }
   return fates;
 }

@@ -6,11 +6,14 @@ import { parseKeepRule, preference } from './keep.js';
 import type { Run } from './run.js';
 import { EDGE_WIDTH, SPANNING } from './stages/link.js';
 
+/** A method's own keep rule: a score for each of the ascending documents. The highest stays. */
+export type Ranking = (documents: Float64Array) => Float64Array;
+
 /** Sorts ascending documents so that the one to keep comes first. */
-function inKeepOrder(run: Run, documents: Float64Array): Float64Array {
+function inKeepOrder(run: Run, documents: Float64Array, ranking?: Ranking): Float64Array {
   const rule = parseKeepRule(run.job.settings.keep);
-  if (!rule.score && !rule.later) return documents;
-  const scores = new Float64Array(documents.length);
+  if (!ranking && !rule.score && !rule.later) return documents;
+  const scores = ranking?.(documents) ?? new Float64Array(documents.length);
   if (rule.score) run.documents.pick('score', 8, documents, scores);
   const prefer = preference(rule, run.documents.references);
   return documents
@@ -33,12 +36,13 @@ export class Graph {
   constructor(
     run: Run,
     private readonly edges: Float64Array,
+    ranking?: Ranking,
   ) {
     const { nodes } = this;
     const documentAt = (end: number): number => edges[(end >> 1) * EDGE_WIDTH + (end & 1)];
     this.ends = new Uint32Array((edges.length / EDGE_WIDTH) * 2);
     for (let end = 0; end < this.ends.length; end++) nodes.add(documentAt(end));
-    this.documents = inKeepOrder(run, nodes.values.view().slice().sort());
+    this.documents = inKeepOrder(run, nodes.values.view().slice().sort(), ranking);
     nodes.clear();
     for (const document of this.documents) nodes.add(document);
     for (let end = 0; end < this.ends.length; end++) this.ends[end] = nodes.find(documentAt(end));

@@ -1,7 +1,7 @@
 /** Reads the records of a range of Parquet rows. */
 import { nextWanted, type ReadRequest, type RecordView, tooLarge } from '../records.js';
 import { notUtf8 } from '../text.js';
-import { openParquet } from './file.js';
+import { openParquet, type ValueCursor } from './file.js';
 
 export async function read(request: ReadRequest): Promise<number> {
   const { file, span, kernel, sink, maxRecordSize, only } = request;
@@ -13,19 +13,29 @@ export async function read(request: ReadRequest): Promise<number> {
     const cursors = sink.keys.map(({ name, within }) => parquet.values(name, within));
     // A cursor only moves forward, and two fields may ask for the same key.
     const values = sink.keys.map(() => ({ row: 0, value: undefined as unknown }));
+    let columns: [string, ValueCursor | undefined][] | undefined;
     const record: RecordView = {
       row: 0,
       textLength: -1,
       has: (key) => cursors[key] !== undefined,
       value: (key) => {
         if (values[key].row !== record.row) {
-          values[key].value = cursors[key]?.at(span.start + record.row - 1);
+          const read = sink.keys[key].vector ? cursors[key]?.vectorAt : cursors[key]?.at;
+          values[key].value = read?.(span.start + record.row - 1);
           values[key].row = record.row;
         }
         return values[key].value;
       },
       rawJson: () => undefined,
       fieldNames: () => parquet.fields,
+      outline: () => {
+        columns ??= parquet.fields.map((name) => [name, parquet.values(name)]);
+        const read = ([name, cursor]: [string, ValueCursor | undefined]): [string, unknown] => {
+          if (text && name === textName) return [name, text.start < 0 ? null : ''];
+          return [name, cursor?.at(span.start + record.row - 1)];
+        };
+        return Object.fromEntries(columns.map(read));
+      },
     };
 
     /** Hands a row to the sink; gives what is wrong with it instead, if anything. */

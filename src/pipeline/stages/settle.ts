@@ -5,42 +5,56 @@
  * `survivors`: the documents that stay in place of another. A copy of a removed document shares
  * its verdict; a copy of a survivor needs none.
  */
+
+import type { TableWriter } from '../../store/table-writer.js';
 import { Evidence } from '../evidence.js';
-import { keepOnePerComponent, keepUnlessMatched } from '../fates.js';
+import { type Fates, keepOnePerComponent, keepUnlessMatched, searchCrowd } from '../fates.js';
 import { Graph } from '../graph.js';
+import type { Run } from '../run.js';
 import { evenTasks, type Stage } from '../stage.js';
 import type { ClusterCounts } from './cluster.js';
 
 export const VERDICT_WIDTH = 5;
 
+export function writeVerdicts(
+  run: Run,
+  task: number,
+  table: TableWriter,
+  graph: Graph,
+  { kept, similarity, via, viaSimilarity }: Fates,
+): void {
+  const verdictsIn = table.fanOut('verdicts', run.documents.blocks);
+  const survives = new Uint8Array(graph.size);
+  const remove = (document: number, node: number): void => {
+    survives[kept[node]] = 1;
+    if (kept[node] === node) return;
+    const column = verdictsIn(run.documents.blockOf(document));
+    column.push(document);
+    column.push(graph.documents[kept[node]]);
+    column.push(similarity[node]);
+    column.push(via[node] < 0 ? -1 : graph.documents[via[node]]);
+    column.push(viaSimilarity[node]);
+  };
+  for (let node = 0; node < graph.size; node++) {
+    if (kept[node] !== node) remove(graph.documents[node], node);
+  }
+  for (const rows of run.table('cluster', 0).rows(`copies${task}`, 2)) {
+    for (let i = 0; i < rows.length; i += 2) remove(rows[i], graph.nodeOf(rows[i + 1]));
+  }
+  table.column('survivors').append(graph.documents.filter((_, node) => survives[node]));
+}
+
 export const stage: Stage = {
   title: 'Choosing survivors',
   plan: (run) => evenTasks(run.table<ClusterCounts>('cluster', 0).meta.settleTasks),
   async perform(run, task, table) {
-    const source = run.table('cluster', 0);
-    const graph = new Graph(run, source.numbers(`edges${task}`));
+    const graph = new Graph(run, run.table('cluster', 0).numbers(`edges${task}`));
     if (graph.size === 0) return;
-    const decide = run.job.settings.link === 'direct' ? keepUnlessMatched : keepOnePerComponent;
-    const { kept, similarity, via, viaSimilarity } = decide(graph, await Evidence.of(run));
-
-    const verdictsIn = table.fanOut('verdicts', run.documents.blocks);
-    const survives = new Uint8Array(graph.size);
-    const remove = (document: number, node: number): void => {
-      survives[kept[node]] = 1;
-      if (kept[node] === node) return;
-      const column = verdictsIn(run.documents.blockOf(document));
-      column.push(document);
-      column.push(graph.documents[kept[node]]);
-      column.push(similarity[node]);
-      column.push(via[node] < 0 ? -1 : graph.documents[via[node]]);
-      column.push(viaSimilarity[node]);
-    };
-    for (let node = 0; node < graph.size; node++) {
-      if (kept[node] !== node) remove(graph.documents[node], node);
-    }
-    for (const rows of source.rows(`copies${task}`, 2)) {
-      for (let i = 0; i < rows.length; i += 2) remove(rows[i], graph.nodeOf(rows[i + 1]));
-    }
-    table.column('survivors').append(graph.documents.filter((_, node) => survives[node]));
+    const evidence = await Evidence.of(run);
+    const fates =
+      run.job.settings.link === 'direct'
+        ? keepUnlessMatched(graph, searchCrowd(graph, evidence))
+        : keepOnePerComponent(graph, evidence);
+    writeVerdicts(run, task, table, graph, fates);
   },
 };
