@@ -14,6 +14,8 @@ const reportOptions = {
   }),
 };
 
+export type ReportOptions = typeof reportOptions;
+
 interface Asked {
   report?: boolean;
   output?: string;
@@ -23,7 +25,7 @@ interface Asked {
 
 export function withReport<Options extends OptionSet, Result extends Pick<Summary, 'warnings'>>(
   command: Command<Options, Result>,
-): Command<Options & typeof reportOptions, Result> {
+): Command<Options & ReportOptions, Result> {
   return {
     ...command,
     options: { ...command.options, ...reportOptions },
