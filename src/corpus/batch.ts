@@ -42,6 +42,8 @@ export class Batch implements RecordSink {
   otherFields?: string[];
   /** Set by a consumer that wants the texts as written, to normalise pieces of them itself. */
   verbatim = false;
+  /** Set during `inspect` by a consumer that holds much for each record, to end the batch there. */
+  heavy = false;
 
   count = 0;
   readonly rows = new Uint32Array(BATCH_RECORDS);
@@ -80,7 +82,7 @@ export class Batch implements RecordSink {
   }
 
   get full(): boolean {
-    return this.count === BATCH_RECORDS || this.used >= BATCH_BYTES;
+    return this.count === BATCH_RECORDS || this.used >= BATCH_BYTES || this.heavy;
   }
 
   address(index: number): number {
@@ -142,6 +144,7 @@ export class Batch implements RecordSink {
     await this.consumer.consume(this);
     this.count = 0;
     this.used = 0;
+    this.heavy = false;
   }
 
   /** Gives the kernel memory back. */

@@ -4,6 +4,7 @@ import type { Blob, Method } from '../methods/method.js';
 import type { Crowd } from '../sketches/crowd.js';
 import { NumberIndex } from '../sketches/number-index.js';
 import { NumberList, sortDistinct } from '../sketches/number-list.js';
+import { tableName } from './job.js';
 import type { Run } from './run.js';
 
 /** More than this is seldom read twice, and fresh memory costs as much as reading again. */
@@ -18,6 +19,8 @@ export class Evidence {
   private readonly offsets = new NumberList();
   private readonly region: Region;
   private readonly budget: number;
+  /** The stage whose tables hold the evidence. Sketches that need the whole corpus have their own. */
+  private readonly source: string;
   private readonly first: Blob = { address: 0, size: 0 };
   private readonly second: Blob = { address: 0, size: 0 };
 
@@ -26,6 +29,8 @@ export class Evidence {
     private readonly method: Method,
   ) {
     this.budget = Math.min(MOST_CACHED, run.job.taskMemory / 4);
+    const sketches = run.job.stages.map(tableName).includes('sketch') ? 'sketch' : 'scan';
+    this.source = method.evidence ? 'gather' : sketches;
     this.region = run.kernel.heap.region(this.budget);
     this.clear();
   }
@@ -108,7 +113,7 @@ export class Evidence {
     run.documents.byPart(documents, (part, from, to, first) => {
       if (this.load > limit) return;
       const wanted = documents.subarray(from, to).map((document) => document - first);
-      const table = run.tables(method.evidence ? 'gather' : 'scan')[part];
+      const table = run.tables(this.source)[part];
       const starts = wanted.map((place) => place * method.sketchSize);
       const ends = starts.map((start) => start + method.sketchSize);
       if (method.evidence) {

@@ -53,7 +53,8 @@ function addDigests(run: Run, groups: KeyGroups, task: number, scored: boolean):
   }
 }
 
-export const stage: Stage = {
+/** `counts` says whether the copies of a leader are set aside. */
+export const copiesStage = (counts: (run: Run, leader: number) => boolean): Stage => ({
   title: 'Finding copies',
   unit: 'documents',
   plan: ({ documents }) => evenTasks(taskCount(documents.total), documents.total),
@@ -77,6 +78,7 @@ export const stage: Stage = {
             : prefer(numbers[at], 0, numbers[best], 0);
           if (order < 0) best = at;
         }
+        if (!counts(run, numbers[best])) return;
         for (let i = 0; i < count; i++) {
           if (members[i] === best) continue;
           const column = columnOf(documents.blockOf(numbers[members[i]]));
@@ -88,4 +90,6 @@ export const stage: Stage = {
       groups.close();
     }
   },
-};
+});
+
+export const stage = copiesStage(() => true);
