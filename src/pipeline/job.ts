@@ -32,6 +32,8 @@ export interface Recipe {
   folders?: readonly string[];
   /** True if even a small input is worth the threads. */
   slow?: boolean;
+  /** Settings that may change between runs in one work directory. The tables are then made again. */
+  adjustable?: readonly string[];
 }
 
 export interface Slice extends Span {
