@@ -8,6 +8,7 @@ import type { Command, Context } from './command.js';
 import { inputsOption, outputOptions, resourceOptions, workOption } from './options/common.js';
 import { engineOptions, refuseOtherEngines } from './options/engine.js';
 import type { OptionSet, ValuesOf } from './options/option.js';
+import { type ReportOptions, withReport } from './with-report.js';
 
 /** The options that say where a run reads and writes, and with what. */
 export const placementOptions = {
@@ -39,8 +40,8 @@ type Placed = ValuesOf<typeof runOptions>;
 export function methodCommand<Options extends OptionSet>(
   spec: MethodSpec<Options>,
   about: Pick<Command, 'name' | 'summary' | 'description' | 'examples'>,
-): Command<Options & typeof runOptions, Summary | Submission> {
-  return {
+): Command<Options & typeof runOptions & ReportOptions, Summary | Submission> {
+  return withReport<Options & typeof runOptions, Summary | Submission>({
     ...about,
     options: { ...spec.options, ...runOptions },
     async run(values, context) {
@@ -58,6 +59,6 @@ export function methodCommand<Options extends OptionSet>(
     },
     render: (result, values) =>
       'jobs' in result ? renderSubmission(result) : renderSummary(result, values as Placed),
-    warnings: (result) => ('jobs' in result ? [] : result.warnings),
-  };
+    warnings: (result) => result.warnings,
+  });
 }

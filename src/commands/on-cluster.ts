@@ -43,15 +43,16 @@ async function handOver(
   const cluster = new ClusterRun(slurm, { ...clusterRequest(request), finish }, hooks);
   const { job, stages } = await planAhead(recipe, request, { ...hooks, cluster });
   const plan = await cluster.plan(job, stages);
-  const submission = { folder: plan.folder, output, program: plan.program, steps: plan.steps };
+  const { folder, program, steps } = plan;
+  const submission = { folder, output, program, steps, warnings: [] };
   try {
     if (!dryRun) return { ...submission, jobs: await slurm.submit(plan, hooks.signal) };
-    const scripts = [...plan.steps.map((s) => batchScript(plan, s)), submitScript(plan, slurmArg)];
+    const scripts = [...steps.map((step) => batchScript(plan, step)), submitScript(plan, slurmArg)];
     for (const { path, text } of scripts) writeAtomically(path, text);
     return { ...submission, jobs: [], scripts };
   } catch (error) {
     await slurm.close();
-    new RunFolder(plan.folder).end();
+    new RunFolder(folder).end();
     throw error;
   }
 }

@@ -101,9 +101,11 @@ async function toFolder(
   const dir = folder.stage(staging);
   const summary = await conclude(driver, sources, request);
   const { run } = driver;
-  writeListing(run, join(dir, LISTING));
+  // A job with folders of its own removes nothing.
+  const listed = job.folders === undefined ? [LISTING] : [];
+  for (const name of listed) writeListing(run, join(dir, name));
   const records = request.listOnly ? [] : writtenFiles(run);
-  folder.commit([...records, LISTING, ...(request.extension?.files ?? [])], summary);
+  folder.commit([...records, ...listed, ...(request.extension?.files ?? [])], summary);
   return summary;
 }
 

@@ -15,6 +15,7 @@ export interface Submission {
   jobs: string[];
   /** In a dry run: the script of each step, and then one that submits them. */
   scripts?: Script[];
+  warnings: string[];
 }
 
 function dryRunLines(scripts: Script[]): string[] {
