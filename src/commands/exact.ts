@@ -2,18 +2,22 @@
 import { EXACT_STAGES } from '../pipeline/job.js';
 import { defineMethod, methodCommand } from './method-command.js';
 import { commonSettings, normalizeOption, settingOptions } from './options/common.js';
+import { indexOptions, readIndex, updateIndex } from './options/index.js';
 
 export const method = defineMethod({
-  options: { ...settingOptions, normalize: normalizeOption('none') },
+  options: { ...settingOptions, normalize: normalizeOption('none'), ...indexOptions },
   recipe: (values) => ({
     command: 'exact',
     method: 'exact',
     settings: commonSettings(values),
     stages: EXACT_STAGES,
   }),
+  extension: (values) => readIndex(values),
 });
 
-export const command = methodCommand(method, {
+const updating: typeof method = { ...method, extension: updateIndex };
+
+export const command = methodCommand(updating, {
   name: 'exact',
   summary: 'remove records whose text is identical',
   examples: [

@@ -4,6 +4,7 @@ import { BUCKET_STAGES } from '../pipeline/job.js';
 import { lshRecall, screeningRisk } from '../sketches/lsh.js';
 import { defineMethod, methodCommand } from './method-command.js';
 import { commonSettings, settingOptions } from './options/common.js';
+import { indexOptions, readIndex, updateIndex } from './options/index.js';
 import { choice, integer } from './options/kinds.js';
 import { shapeOf, shapeOptions, sketchOption } from './options/lsh.js';
 import { option } from './options/option.js';
@@ -28,7 +29,7 @@ export const fuzzyOptions = {
 };
 
 export const method = defineMethod({
-  options: fuzzyOptions,
+  options: { ...fuzzyOptions, ...indexOptions },
   recipe(values) {
     const { threshold, seed, verify } = values;
     if (verify === 'none' && values.link === 'direct') {
@@ -49,11 +50,15 @@ export const method = defineMethod({
       approximate: verify !== 'exact',
     };
     const settings = { ...own, ...commonSettings(values) };
-    return { command: 'fuzzy', method: 'fuzzy', settings, stages: BUCKET_STAGES };
+    const slow = 'tokenizerSha256' in settings;
+    return { command: 'fuzzy', method: 'fuzzy', settings, stages: BUCKET_STAGES, slow };
   },
+  extension: (values) => readIndex(values),
 });
 
-export const command = methodCommand(method, {
+const updating: typeof method = { ...method, extension: updateIndex };
+
+export const command = methodCommand(updating, {
   name: 'fuzzy',
   summary: 'remove near copies, by Jaccard similarity',
   description:
@@ -61,5 +66,6 @@ export const command = methodCommand(method, {
   examples: [
     'fuzzy data/ -o out --threshold 0.8',
     'fuzzy train/ -o out --against test.jsonl --keep longest',
+    'fuzzy today/ -o out --index seen/',
   ],
 });

@@ -3,6 +3,8 @@ import type { TextRules } from '../corpus/batch.js';
 import type { InputFile } from '../corpus/discover.js';
 import type { Span } from '../corpus/records.js';
 import type { NormalizeStep } from '../kernel/characters.js';
+import type { IndexFile } from '../store/index/manifest.js';
+import type { IndexView } from '../store/index/reader.js';
 
 /** The settings that every method has. A method adds its own. They decide the result. */
 export interface Settings extends TextRules {
@@ -52,6 +54,15 @@ export interface Part {
   table: number;
 }
 
+/** The saved index that a job is compared with. */
+export interface JobIndex extends IndexView {
+  /** How many of the job's files, from the first, stand for earlier batches and cannot be read. */
+  files: number;
+  /** The key files that an update builds on; with `compacts`, it merges them all. */
+  keyFiles: IndexFile[];
+  compacts?: boolean;
+}
+
 export interface Job extends Recipe {
   /** The reference files come first, so their documents have the lowest numbers. */
   files: InputFile[];
@@ -70,6 +81,7 @@ export interface Job extends Recipe {
   listing: boolean;
   /** Where records are written until the run is complete. `plain` is for stdout. */
   staging?: { dir: string; plain: boolean };
+  index?: JobIndex;
 }
 
 /** The name that a stage's tables go by. */

@@ -28,7 +28,7 @@ export interface ListCounts {
 const RUN = 8192;
 
 /** Four decimals. Only equality reads as 1, and a chain never reads as the threshold. */
-function shown(similarity: number, matches: boolean): number {
+export function shown(similarity: number, matches: boolean): number {
   const rounded = (matches ? Math.round : Math.floor)(similarity * 1e4 + 1e-7) / 1e4;
   return similarity < 1 ? Math.min(rounded, 0.9999) : 1;
 }
