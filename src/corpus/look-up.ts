@@ -1,10 +1,11 @@
 /** Reads a few records of a file by their rows, with their texts as written. */
+import { statSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { DedupError, explainSystemError } from '../errors.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { decodeFields } from '../kernel/wtf8.js';
 import { Batch, REJECTED, type TextRules } from './batch.js';
-import type { InputFile } from './discover.js';
+import { identify } from './identify.js';
 import { isMissing } from './json-value.js';
 import { readRecords } from './records.js';
 
@@ -48,7 +49,7 @@ class PausingBatch extends Batch {
  */
 export async function lookUp(
   kernel: Kernel,
-  file: InputFile,
+  path: string,
   rows: Iterable<number>,
   { textField, roles, idField, maxRecordSize, mostBytes = maxRecordSize }: LookUpRules,
   onBytes?: (bytes: number) => void,
@@ -73,11 +74,13 @@ export async function lookUp(
         });
         id = undefined;
       },
-      errorAt: (row, reason) => new DedupError('input', `${reason}.`, { file: file.label, row }),
+      errorAt: (row, reason) => new DedupError('input', `${reason}.`, { file: path, row }),
     },
   );
   const idOf = batch.fields.field(idField);
   try {
+    const { size, mtimeMs } = statSync(path);
+    const file = { ...(await identify(path, path)), path, label: path, name: path, size, mtimeMs };
     await readRecords({
       file,
       span: { start: 0 },
@@ -92,7 +95,7 @@ export async function lookUp(
     });
     return found;
   } catch (error) {
-    throw explainSystemError(error, 'input', file.label);
+    throw explainSystemError(error, 'input', path);
   } finally {
     batch.release();
   }

@@ -1,4 +1,5 @@
 /** MinHash signatures of one shingle list at a time, in kernel memory. */
+import type { Region } from './heap.js';
 import type { Kernel, KernelFunctions } from './kernel.js';
 
 export const MAX_SIGNATURE = 4096;
@@ -19,7 +20,8 @@ export function compactSize(length: number): number {
 export class Sketcher {
   /** Where `sketch` leaves the signature: `length` u32 values. */
   readonly address: number;
-  private readonly factors: number;
+  private readonly factors: Region;
+  private readonly signature: Region;
   private readonly fill: Sketch;
 
   constructor(
@@ -29,12 +31,19 @@ export class Sketcher {
     kind: SketchKind = 'fast',
   ) {
     this.fill = (kernel.call as SketchFunctions)[KERNEL_NAMES[kind]];
-    this.factors = kernel.heap.region(256 + length * 4).address;
-    this.address = kernel.heap.region(compactSize(length) * 8).address;
-    kernel.call.seedSketch(this.factors, length, seed);
+    this.factors = kernel.heap.region(256 + length * 4);
+    this.signature = kernel.heap.region(compactSize(length) * 8);
+    this.address = this.signature.address;
+    kernel.call.seedSketch(this.factors.address, length, seed);
   }
 
   sketch(shingles: number, count: number): void {
-    this.fill(shingles, count, this.factors, this.length, this.address);
+    this.fill(shingles, count, this.factors.address, this.length, this.address);
+  }
+
+  /** Gives the kernel memory back. */
+  release(): void {
+    this.factors.release();
+    this.signature.release();
   }
 }

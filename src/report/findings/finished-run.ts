@@ -3,9 +3,11 @@ import { createReadStream, existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { isObject, parseJson } from '../../corpus/json-value.js';
 import { DedupError, explainSystemError } from '../../errors.js';
+import type { ParagraphSummary } from '../../pipeline/cuts.js';
 import { LISTING } from '../../pipeline/deliver.js';
 import { aborted, type Watchers } from '../../pipeline/executor.js';
 import type { Summary } from '../../pipeline/summary.js';
+import { plural } from '../terminal.js';
 
 /** A record, as duplicates.jsonl names it. */
 export interface Named {
@@ -25,6 +27,23 @@ export interface Removal extends Named {
   via?: Named & { similarity: number };
 }
 
+/** A line of cuts.jsonl. */
+export interface Cut extends Named {
+  kept: (Named & { line: number }) | null;
+  text: string;
+}
+
+/** Only `paragraphs` counts cuts. */
+export type AnySummary = Summary & Partial<Pick<ParagraphSummary, 'cuts' | 'edited'>>;
+
+type Step = [stage: string, title: string];
+
+interface Listing<Line> {
+  name: string;
+  total: number;
+  isValid(value: unknown): value is Line;
+}
+
 const RUN_AGAIN = 'Run the command that wrote it again, with --force.';
 
 function isNamed(value: unknown): value is Record<string, unknown> {
@@ -41,9 +60,17 @@ function isRemoval(value: unknown): value is Removal {
   );
 }
 
+function isCut(value: unknown): value is Cut {
+  return (
+    isNamed(value) && typeof value.text === 'string' && (value.kept === null || isNamed(value.kept))
+  );
+}
+
 function parsed(json: string): unknown {
   try {
-    return parseJson(json);
+    const value = JSON.parse(json);
+    // parseJson keeps every digit of a long id, but takes only what is known to be valid.
+    return /\d{16}/.test(json) ? parseJson(json) : value;
   } catch {
     return undefined;
   }
@@ -70,7 +97,7 @@ function readSummary(dir: string): Summary {
 }
 
 export class FinishedRun {
-  readonly summary: Summary;
+  readonly summary: AnySummary;
   /** When the run ended, in milliseconds. */
   readonly ended: number;
 
@@ -87,18 +114,40 @@ export class FinishedRun {
   }
 
   /** Tells how far a step has come; throws if the caller has asked to stop. */
-  advance(stage: string, title: string, done: number, total: number): void {
+  advance([stage, title]: Step, done: number, total: number): void {
     if (this.watchers.signal?.aborted) throw aborted();
     this.watchers.onProgress?.({ stage, title, done, total });
   }
 
   /** Gives `visit` every removal in input order, with its place in that order. */
-  async forEachRemoval(
-    [stage, title]: [string, string],
-    visit: (removal: Removal, place: number) => void,
+  forEachRemoval(step: Step, visit: (removal: Removal, place: number) => void): Promise<void> {
+    if (this.isUnexplained) return Promise.resolve();
+    return this.forEachLine(
+      { name: LISTING, total: this.summary.removed, isValid: isRemoval },
+      step,
+      visit,
+    );
+  }
+
+  forEachCut(step: Step, visit: (cut: Cut) => void): Promise<void> {
+    return this.forEachLine(
+      { name: 'cuts.jsonl', total: this.summary.cuts ?? 0, isValid: isCut },
+      step,
+      visit,
+    );
+  }
+
+  /** A Bloom filter does not know what a removed record matched. */
+  private get isUnexplained(): boolean {
+    return this.summary.cuts !== undefined && this.summary.settings.approximate === true;
+  }
+
+  private async forEachLine<Line>(
+    { name, total, isValid }: Listing<Line>,
+    step: Step,
+    visit: (line: Line, place: number) => void,
   ): Promise<void> {
-    const file = join(this.dir, LISTING);
-    const { removed } = this.summary;
+    const file = join(this.dir, name);
     let count = 0;
     let rest = '';
     try {
@@ -106,21 +155,20 @@ export class FinishedRun {
         const lines = (piece as string).split('\n');
         lines[0] = rest + lines[0];
         rest = lines.pop() as string;
-        for (const line of lines) {
-          const removal = parsed(line);
-          if (!isRemoval(removal)) {
+        for (const line of lines.map(parsed)) {
+          if (!isValid(line)) {
             const reason = `not a line that dedup wrote. ${RUN_AGAIN}`;
             throw new DedupError('input', reason, { file, row: count + 1 });
           }
-          visit(removal, count++);
+          visit(line, count++);
         }
-        this.advance(stage, title, count, removed);
+        this.advance(step, count, total);
       }
     } catch (error) {
       throw explainSystemError(error, 'input', file);
     }
-    if (count === removed) return;
-    const reason = `it lists ${count} removals, and summary.json counts ${removed}. ${RUN_AGAIN}`;
+    if (count === total) return;
+    const reason = `it has ${plural(count, 'line')}, and summary.json counts ${total}. ${RUN_AGAIN}`;
     throw new DedupError('input', reason, { file });
   }
 }

@@ -1,5 +1,6 @@
 /** Counts every removal of a run, and picks those worth showing, in two passes over their list. */
 import type { FinishedRun, Named, Removal } from './finished-run.js';
+import { mostCut, type Repeat } from './repeats.js';
 
 const MOST = { nearest: 100, chains: 30, clusters: 20, members: 6, flows: 30, listed: 10_000 };
 
@@ -55,6 +56,7 @@ export interface Survey {
   /** Every `step`th removal. */
   listed: Removal[];
   step: number;
+  repeats: Repeat[];
 }
 
 /** The record that a removed one matched, and how well. */
@@ -156,5 +158,6 @@ export async function survey(run: FinishedRun): Promise<Survey> {
     chains: chains.items,
     listed,
     step,
+    repeats: run.summary.cuts ? await mostCut(run) : [],
   };
 }

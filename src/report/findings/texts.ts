@@ -4,7 +4,6 @@
  */
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { identify } from '../../corpus/identify.js';
 import { toJson } from '../../corpus/json-value.js';
 import { type FoundRecord, type LookUpRules, lookUp } from '../../corpus/look-up.js';
 import { DedupError } from '../../errors.js';
@@ -77,7 +76,7 @@ export class Texts {
 
   /** A record's row in the output follows from how many were removed before it. */
   private async inOutput(records: readonly Named[]): Promise<Errand[]> {
-    const { files } = this.run.summary;
+    const { files, cuts } = this.run.summary;
     const byFile = new Map<string, { record: Named; before: number; removed: boolean }[]>();
     for (const record of records) {
       if (record.reference || !existsSync(join(this.run.dir, 'kept', record.file))) continue;
@@ -100,9 +99,10 @@ export class Texts {
         };
       };
       const removed = all.filter((one) => one.removed);
-      // Nothing says which rows were rejected, so kept rows cannot be counted past them.
+      // Nothing says which rows were rejected, so kept rows cannot be counted past them; and
+      // after cuts, the kept texts are not those that were matched.
       const countable = files[this.placeOf(all[0].record)]?.rejected === 0;
-      const kept = all.filter((one) => countable && !one.removed);
+      const kept = all.filter((one) => countable && !cuts && !one.removed);
       return [
         errand(
           'removed',
@@ -128,7 +128,8 @@ export class Texts {
 
   private async read(errands: Errand[]): Promise<void> {
     for (const [done, errand] of errands.entries()) {
-      const advance = (): void => this.run.advance('texts', 'Reading texts', done, errands.length);
+      const advance = (): void =>
+        this.run.advance(['texts', 'Reading texts'], done, errands.length);
       advance();
       const found = await this.lookUp(errand, advance);
       for (const [row, record] of errand.wanted) {
@@ -145,18 +146,9 @@ export class Texts {
   ): Promise<Map<number, FoundRecord> | undefined> {
     const rules: LookUpRules = { ...this.settings, textField, mostBytes: MOST_TEXT_BYTES };
     try {
-      const { size, mtimeMs } = statSync(path);
-      const file = {
-        ...(await identify(path, path)),
-        path,
-        label: path,
-        name: path,
-        size,
-        mtimeMs,
-      };
       return await lookUp(
         this.kernel,
-        file,
+        path,
         wanted.map(([row]) => row),
         rules,
         advance,

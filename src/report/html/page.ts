@@ -1,12 +1,14 @@
 /** report.html: one page that needs no other file and no network. */
 import { createHash } from 'node:crypto';
 import type { Summary } from '../../pipeline/summary.js';
+import type { AnySummary } from '../findings/finished-run.js';
 import type { Survey } from '../findings/survey.js';
 import type { Texts } from '../findings/texts.js';
-import { count, percent, plural } from '../terminal.js';
+import { matchLines } from '../match-text.js';
+import { count, percent, plural, printable } from '../terminal.js';
 import { bar, flowTable, similarityChart, sizeChart } from './charts.js';
 import { type Content, clipped, fitting, html, Markup, section, shortName } from './markup.js';
-import { clusterCard, listEntry, pair } from './records.js';
+import { clusterCard, listEntry, pair, repeatCard } from './records.js';
 import { SCRIPT } from './script.js';
 import { STYLE } from './style.js';
 
@@ -16,7 +18,8 @@ export const OPENING = '<!doctype html>\n<!-- Written by dedup report -->\n';
 /** The bytes of the sections that can be long. The rest, with every name clipped, is under 1 MB. */
 const BUDGET = { nearest: 3_500_000, chains: 1_200_000, list: 3_500_000 };
 const MOST_SETTINGS = 40;
-const MOST_NOTES = 20;
+const MOST_NOTES = 25;
+const LONGEST_NOTE = 600;
 
 export interface Page {
   text: string;
@@ -29,23 +32,7 @@ function outOf(shown: number, all: number, nouns: string): string {
   return shown < all ? `${count(shown)} of ${count(all)} ${nouns}` : `All ${nouns}`;
 }
 
-function ruleOf({ command, settings }: Summary): string {
-  const { threshold, tokenizer, ngram, distance, approximate } = settings;
-  const shingles = ngram === undefined ? '' : ` on ${shortName(String(tokenizer))} ${ngram}-grams`;
-  const measure = {
-    fuzzy: 'Jaccard similarity',
-    contained: 'containment',
-    semantic: 'cosine similarity',
-  }[command];
-  const check = approximate ? 'Approximate: matches were not checked exactly.' : '';
-  if (measure) return `A match has a ${measure} of ${threshold} or more${shingles}. ${check}`;
-  if (command === 'exact') return 'A match has the same text.';
-  return distance === undefined
-    ? check
-    : `A match has a fingerprint within ${distance} bits${shingles}. ${check}`;
-}
-
-function totals(summary: Summary): Markup {
+function totals(summary: AnySummary): Markup {
   const { documents, kept, removed, rejected, blank, clusters, copies, chained, leaks } = summary;
   const tile = (name: string, value: number, note: string, tone?: string): Markup =>
     html`<div class="tile ${tone}"><dt>${name}</dt><dd>${count(value)}</dd><dd class="soft">${note}</dd></div>`;
@@ -53,8 +40,14 @@ function totals(summary: Summary): Markup {
   return html`<dl id="totals" class="card">${[
     tile('Records', documents, `in ${plural(summary.files.length, 'file')}`),
     tile('Kept', kept, percent(kept, documents) + blanks),
-    tile('Removed', removed, plural(copies ?? 0, 'exact copy', 'exact copies')),
-    clusters > 0 && tile('Clusters', clusters, 'one record stays of each'),
+    tile(
+      'Removed',
+      removed,
+      copies > 0 ? plural(copies, 'exact copy', 'exact copies') : percent(removed, documents),
+    ),
+    summary.cuts === undefined
+      ? tile('Clusters', clusters, 'one stays of each')
+      : tile('Edited', summary.edited ?? 0, `${plural(summary.cuts, 'cut')} in all`),
     chained > 0 && tile('Chained', chained, 'unlike the record kept', 'chain'),
     leaks > 0 && tile('Leaks', leaks, 'match reference data'),
     rejected > 0 && tile('Rejected', rejected, 'unreadable'),
@@ -115,65 +108,92 @@ function shell(title: string, body: Content): string {
   return `${OPENING}${page.source}\n`;
 }
 
-export function renderPage(summary: Summary, survey: Survey, texts: Texts, notes: string[]): Page {
-  const { documents, removed, chained, settings } = summary;
-  const threshold = typeof settings.threshold === 'number' ? settings.threshold : undefined;
+type Sections = [name: string, id: string, markup: Markup][];
+
+function pairSections(
+  summary: Summary,
+  survey: Survey,
+  texts: Texts,
+): { sections: Sections; pairs: number } {
+  const { removed, chained, settings } = summary;
   const nearest = fitting(survey.nearest, BUDGET.nearest, (one) => pair(one, 'link', texts));
   const chains = fitting(survey.chains, BUDGET.chains, (one) => pair(one, 'kept', texts));
-  const clusters = survey.clusters.map((one) => clusterCard(one, texts));
-  const list = listSection(summary, survey);
-  const onlyCopies = survey.copies === removed;
+  const shown = outOf(nearest.length, removed, 'removals');
+  const hasLimit = (settings.threshold ?? settings.distance) !== undefined;
+  const [title, note] =
+    survey.copies === removed
+      ? ['Exact copies', `${shown}, in input order.`]
+      : [
+          hasLimit ? 'Pairs nearest the threshold' : 'Pairs',
+          `${shown}, the weakest matches first.`,
+        ];
+  const sections: Sections = [['Pairs', 'pairs', section('pairs', title, note, nearest)]];
+  if (chains.length > 0) {
+    const about = html`These records match another of their cluster, but not the one kept.
+      <code>--link direct</code> cuts chains.
+      ${outOf(chains.length, chained, 'chained removals')}, the least similar first.`;
+    sections.push(['Chains', 'chains', section('chains', 'Chains', about, chains)]);
+  }
+  return { sections, pairs: nearest.length + chains.length };
+}
 
-  const sections: [id: string, name: string, markup: Markup | false][] = [
-    [
-      'pairs',
-      'Pairs',
-      section(
-        'pairs',
-        onlyCopies ? 'Exact copies' : 'Pairs nearest the threshold',
-        `${outOf(nearest.length, removed, 'removals')}, ${onlyCopies ? 'in input order.' : 'the weakest matches first. If these are duplicates to you, the rest should be too.'}`,
-        nearest,
-      ),
-    ],
-    [
-      'chains',
-      'Chains',
-      chains.length > 0 &&
-        section(
-          'chains',
-          'Chains',
-          html`These records match another of their cluster, but not the one kept. <code>--link direct</code> cuts chains. ${outOf(chains.length, chained, 'chained removals')}, the least similar first.`,
-          chains,
-        ),
-    ],
-    [
-      'clusters',
-      'Clusters',
-      section(
-        'clusters',
-        'Largest clusters',
-        `${outOf(clusters.length, summary.clusters, 'clusters')}, the largest first.`,
-        html`<div class="grid">${clusters}</div>`,
-      ),
-    ],
-    ['files', 'Files', filesSection(summary, survey)],
-    ['removals', 'Removals', list.markup],
-  ];
-  const present = sections.filter(([, , markup]) => markup);
-  const details = html`<div class="grid">${similarityChart(survey, threshold)}${sizeChart(survey)}</div>
-    <nav><span>${present.map(([id, name]) => html`<a href="#${id}">${name}</a>`)}</span>
-    <input id="search" type="search" placeholder="Search texts, ids and files" aria-label="Search" hidden></nav>
-    <div id="results">${present.map(([, , markup]) => markup)}</div>`;
+function clustersSection({ clusters: all }: Summary, { clusters }: Survey, texts: Texts): Markup {
+  const note = `${outOf(clusters.length, all, 'clusters')}, the largest first.`;
+  const cards = clusters.map((one) => clusterCard(one, texts));
+  return section('clusters', 'Largest clusters', note, html`<div class="grid">${cards}</div>`);
+}
 
-  const title = `${count(removed)} of ${plural(documents, 'record')} removed`;
-  const text = shell(
-    `${title} · dedup ${summary.command}`,
-    html`<main><header id="top"><p class="soft">Deduplication report · <code>dedup ${summary.command}</code></p>
-      <h1>${title} <span class="soft">${percent(removed, documents)}</span></h1>
-      <p>${ruleOf(summary)}</p>${bar(removed, documents)}</header>
-      ${notes.slice(0, MOST_NOTES).map((note) => html`<p class="warning">${clipped(note, 600)}</p>`)}
-      ${totals(summary)}${removed > 0 && details}${settingsSection(summary)}
-      <footer class="soft">Totals and charts count every record. Differences are marked as written, before any normalisation.</footer></main>`,
+function repeatsSection({ repeats }: Survey): Markup {
+  const note = 'The most frequent first. cuts.jsonl has every cut.';
+  return section(
+    'cuts',
+    'What was cut',
+    note,
+    html`<div class="grid">${repeats.map(repeatCard)}</div>`,
   );
-  return { text, pairs: nearest.length + chains.length, listed: list.listed };
+}
+
+function searchable(sections: Sections): Markup {
+  return html`<nav><span>${sections.map(([name, id]) => html`<a href="#${id}">${name}</a>`)}</span>
+    <input id="search" type="search" placeholder="Search texts, ids and files" aria-label="Search" hidden></nav>
+    <div id="results">${sections.map(([, , markup]) => markup)}</div>`;
+}
+
+export function renderPage(
+  summary: AnySummary,
+  survey: Survey,
+  texts: Texts,
+  notes: string[],
+): Page {
+  const { command, documents, removed, edited, settings } = summary;
+  const page = { pairs: 0, listed: 0 };
+  const sections: Sections =
+    survey.repeats.length > 0 ? [['Cuts', 'cuts', repeatsSection(survey)]] : [];
+  let charts: Markup | undefined;
+  if (survey.nearest.length > 0) {
+    const pairs = pairSections(summary, survey, texts);
+    const list = listSection(summary, survey);
+    sections.push(
+      ...pairs.sections,
+      ['Clusters', 'clusters', clustersSection(summary, survey, texts)],
+      ['Files', 'files', filesSection(summary, survey)],
+      ['Removals', 'removals', list.markup],
+    );
+    Object.assign(page, { pairs: pairs.pairs, listed: list.listed });
+    const threshold = typeof settings.threshold === 'number' ? settings.threshold : undefined;
+    charts = html`<div class="grid">${similarityChart(survey, threshold)}${sizeChart(survey)}</div>`;
+  }
+
+  const changed = removed + (edited ?? 0);
+  const fate = edited === undefined ? 'removed' : 'edited or removed';
+  const title = `${count(changed)} of ${plural(documents, 'record')} ${fate}`;
+  const body = html`<main><header id="top"><p class="soft">Deduplication report · <code>dedup ${command}</code></p>
+    <h1>${title} <span class="soft">${percent(changed, documents)}</span></h1>
+    ${matchLines(summary).map((line, i) => html`<p class="${i > 0 && 'soft'}">${clipped(line, LONGEST_NOTE)}</p>`)}
+    ${bar(changed, documents)}</header>
+    ${notes.slice(0, MOST_NOTES).map((note) => html`<p class="warning">${clipped(printable(note), LONGEST_NOTE)}</p>`)}
+    ${totals(summary)}${charts}${sections.length > 0 && searchable(sections)}${settingsSection(summary)}
+    <footer class="soft">Totals and charts count every record.
+    Differences are marked as written, before any normalisation.</footer></main>`;
+  return { ...page, text: shell(`${title} · dedup ${command}`, body) };
 }

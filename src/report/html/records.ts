@@ -1,9 +1,11 @@
 /** The parts of the report that show records: pairs side by side, clusters, and the long list. */
 import type { Named, Removal } from '../findings/finished-run.js';
+import type { Repeat } from '../findings/repeats.js';
 import { type Cluster, linkOf } from '../findings/survey.js';
 import { MOST_TEXT_BYTES, type Texts } from '../findings/texts.js';
+import { passagesOf, type Stretch } from '../passages.js';
 import { bytes, count, plural } from '../terminal.js';
-import { passagesOf, type Stretch, wordDiff } from '../word-diff.js';
+import { wordDiff } from '../word-diff.js';
 import { clipped, html, idOf, Markup, nameOf, placeOf } from './markup.js';
 
 /** The characters of one pair's passages, both sides together. */
@@ -14,8 +16,10 @@ export function score(similarity: number): string {
   return similarity.toFixed(4);
 }
 
+/** Blank lines are left out, to fit more on a screen. */
 function side(passage: Stretch[], which: 'a' | 'b'): Markup {
-  const pieces = passage.map(({ same, [which]: text }) => {
+  const pieces = passage.map(({ same, [which]: written }) => {
+    const text = written.replace(/\n\s*\n/g, '\n');
     const words = text.trimEnd();
     if (same || words === '') return text;
     const marked = which === 'a' ? html`<del>${words}</del>` : html`<ins>${words}</ins>`;
@@ -84,7 +88,7 @@ export function pair(removal: Removal, against: 'link' | 'kept', texts: Texts): 
     <span class="soft end">${distance}cluster ${cluster}</span></header>
     <div class="sides heads"><div class="a"><span class="tag">removed</span> ${nameOf(removal)}</div>
     <div class="b"><span class="tag">${roleOf(other, isKept)}</span> ${nameOf(other)}</div></div>
-    ${comparison(removal, other, texts)}</article>`;
+    <div class="diff">${comparison(removal, other, texts)}</div></article>`;
 }
 
 export function clusterCard(cluster: Cluster, texts: Texts): Markup {
@@ -101,6 +105,12 @@ export function clusterCard(cluster: Cluster, texts: Texts): Markup {
     <p class="b"><span class="tag">${roleOf(kept, true)}</span> ${nameOf(kept)}</p>
     ${text !== undefined && html`<blockquote dir="auto">${clipped(text, SNIPPET)}</blockquote>`}
     <ul>${members.map(member)}${more > 0 && html`<li class="soft">and ${count(more)} more</li>`}</ul></article>`;
+}
+
+export function repeatCard({ cuts, first, text }: Repeat): Markup {
+  return html`<article class="item cluster card"><header><b>${plural(cuts, 'cut')}</b></header>
+    ${first && html`<p class="b"><span class="tag">${roleOf(first, true)}</span> ${nameOf(first)}</p>`}
+    <blockquote dir="auto">${clipped(text, SNIPPET)}</blockquote></article>`;
 }
 
 /** A removal as the page's script takes it: JSON that cannot end the element it stands in. */

@@ -1,9 +1,10 @@
 /** The report's script: search, and long sections shown a few items at a time. It writes only text. */
 
 export const SCRIPT = String.raw`
-const FIRST = { pairs: 5, chains: 3, clusters: 6, files: 10, removals: 15 };
+const FIRST = { cuts: 10, pairs: 5, chains: 3, clusters: 6, files: 10, removals: 15 };
+const TALL = 400;
 const search = document.getElementById('search');
-const fold = (text) => text.toLowerCase().replace(/\s+/g, ' ');
+const plain = (text) => text.toLowerCase().replace(/\s+/g, ' ');
 
 function make(tag, className, ...children) {
   const element = document.createElement(tag);
@@ -21,11 +22,26 @@ function removalRow([id, place, keptId, keptPlace, measure, cluster]) {
   return make('tr', 'item', name(id, place), name(keptId, keptPlace), ...numbers);
 }
 
+// A tall pair starts folded, unless that could hide what was searched for.
+function foldIfTall(pair) {
+  pair.classList.remove('folded');
+  if (search.value.trim() || pair.dataset.opened) return;
+  if (pair.querySelector('.diff').offsetHeight < TALL) return;
+  pair.classList.add('folded');
+  if (pair.querySelector('.unfold')) return;
+  const unfold = make('button', 'unfold', 'Show the whole pair');
+  unfold.onclick = () => {
+    pair.dataset.opened = true;
+    foldIfTall(pair);
+  };
+  pair.append(unfold);
+}
+
 // A section's items are elements, or rows of data that become elements when shown.
 function viewOf(section) {
   const data = section.querySelector('script');
   const items = data ? JSON.parse(data.textContent) : [...section.querySelectorAll('.item')];
-  const texts = items.map((item) => fold(data ? item.join(' ') + ' cluster ' + item[5] : item.textContent));
+  const texts = items.map((item) => plain(data ? item.join(' ') + ' cluster ' + item[5] : item.textContent));
   const status = make('span', 'soft');
   const more = make('button', '', 'Show more');
   status.setAttribute('role', 'status');
@@ -36,6 +52,7 @@ function viewOf(section) {
     const shown = matches.slice(0, limit);
     if (data) section.querySelector('tbody').replaceChildren(...shown.map(removalRow));
     else for (const item of items) item.hidden = !shown.includes(item);
+    for (const pair of section.querySelectorAll('.pair:not([hidden])')) foldIfTall(pair);
     const total = matches.length.toLocaleString('en-US');
     const kind = search.value.trim() ? ' that match' : '';
     more.hidden = shown.length === matches.length;
@@ -73,7 +90,7 @@ function highlight(query) {
 
 if (search) {
   const views = [...document.querySelectorAll('#results section')].map(viewOf);
-  const query = () => fold(search.value.trim());
+  const query = () => plain(search.value.trim());
   const update = () => {
     for (const view of views) view(query());
     highlight(query());

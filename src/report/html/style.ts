@@ -37,6 +37,7 @@ footer { margin-top: 28px; font-size: 13px; }
 .warning { margin-bottom: 10px; padding: 9px 14px; border-radius: 8px; font-size: 14px; background: var(--chain-wash); color: var(--chain-ink); }
 .bar { display: block; height: 8px; border-radius: 4px; background: var(--wash); overflow: hidden; }
 .bar i { display: block; height: 100%; min-width: 2px; background: var(--accent); }
+#top h1 ~ .soft { font-size: 13px; }
 #top .bar { margin: 16px 0 20px; background: var(--line); }
 .tag { padding: 1px 8px; border-radius: 10px; font-size: 12px; font-weight: 600; white-space: nowrap; background: var(--wash); color: var(--soft); }
 .a > .tag, del { background: var(--a-wash); color: var(--a-ink); }
@@ -83,11 +84,14 @@ article header > b { font-size: 16px; font-variant-numeric: tabular-nums; }
 .sides { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); border-top: 1px solid var(--line); }
 .sides > * { overflow: hidden; }
 .sides > :last-child { border-left: 1px solid var(--line); }
-.heads + .sides { border-top: 0; }
+.diff > :first-child { border-top: 0; }
 .heads > * { padding-bottom: 0; }
 .text { white-space: pre-wrap; tab-size: 4; }
 del, ins { border-radius: 3px; padding: 1px 0; text-decoration: none; }
 .aside { border-top: 1px solid var(--line); color: var(--soft); font-size: 13px; }
+.folded .diff { max-height: 270px; overflow: hidden; mask-image: linear-gradient(#000 220px, transparent); }
+.unfold { display: none; width: 100%; border-width: 1px 0 0; border-radius: 0; color: var(--accent); font-size: 13px; }
+.folded .unfold { display: block; }
 
 .cluster { padding: 12px 16px; font-size: 14px; }
 .cluster > p { margin-top: 6px; }
@@ -109,9 +113,12 @@ tbody td { border-top: 1px solid var(--line); }
   section { scroll-margin-top: 104px; }
   .grid, .sides { grid-template-columns: minmax(0, 1fr); }
   .sides > :last-child { border-left: 0; }
-  .heads + .sides { margin-top: 9px; border-top: 1px solid var(--line); }
+  .diff > :first-child { margin-top: 9px; border-top: 1px solid var(--line); }
   .sides > .text.a { box-shadow: inset 3px 0 var(--a-ink); }
   .sides > .text.b { box-shadow: inset 3px 0 var(--b-ink); border-top: 1px dashed var(--line); }
+  .folded .diff { max-height: none; mask-image: none; }
+  .folded .diff > :not(:first-child) { display: none; }
+  .folded .text { max-height: 170px; mask-image: linear-gradient(#000 135px, transparent); }
   nav span { gap: 0 15px; font-size: 14px; }
   input { flex: 1 1 100%; font-size: 16px; }
   th, td { padding: 8px; }
@@ -119,7 +126,8 @@ tbody td { border-top: 1px solid var(--line); }
   .many b { font-size: 8px; }
 }
 @media print {
-  nav, button { display: none; }
+  nav, button { display: none !important; }
+  .folded .diff { max-height: none; mask-image: none; }
   body { background: none; }
   .cluster, figure, .sides { break-inside: avoid; }
 }

@@ -1,0 +1,93 @@
+/** `dedup compare`. */
+import { IgnorePattern } from '../corpus/ignore-pattern.js';
+import { type OneText, readOneText } from '../corpus/one-text.js';
+import { DedupError } from '../errors.js';
+import { Kernel } from '../kernel/kernel.js';
+import { loadShingler } from '../methods/shingling.js';
+import { aborted } from '../pipeline/executor.js';
+import { type Compared, type Comparison, renderComparison } from '../report/comparison-text.js';
+import { jaccardOf } from '../sketches/jaccard.js';
+import { TextMatcher } from '../sketches/text-matcher.js';
+import { defineCommand } from './command.js';
+import { fuzzyOptions } from './fuzzy.js';
+import { recordOptions, textOptions } from './options/common.js';
+import { text } from './options/kinds.js';
+import { shapeOf, shapeOptions } from './options/lsh.js';
+import { type Option, option } from './options/option.js';
+import { shingleOptions, shingleSettings } from './options/shingles.js';
+
+function textArgument(placeholder: string, help: string): Option<string, string> {
+  const kind = text(placeholder, 'a text file, or a record as FILE:ROW');
+  return option(kind, { group: 'Input', positional: true, required: true, help });
+}
+
+function withoutPattern({ parts }: OneText, file: string, pattern?: string): string[] {
+  if (pattern === undefined) return parts;
+  const records = [parts];
+  const size = parts.reduce((sum, part) => sum + part.length, 0);
+  const fail = (_: number, reason: string): Error =>
+    new DedupError('input', `${reason}.`, { file });
+  new IgnorePattern(pattern).cut(records, size, fail);
+  return records[0];
+}
+
+export const command = defineCommand({
+  name: 'compare',
+  summary: 'show how similar two texts are, and where they differ',
+  description: 'It tells whether `dedup fuzzy` with the same options matches them, and why.',
+  examples: ['compare a.txt b.txt --ngram 3', 'compare data/p0.jsonl:7 data/p1.parquet:1207'],
+  options: {
+    a: textArgument('A', 'a text file, or a record of a corpus as FILE:ROW'),
+    b: textArgument('B', 'the text file or record to compare it with'),
+    ...shapeOptions,
+    ...shingleOptions,
+    seed: fuzzyOptions.seed,
+    sketch: fuzzyOptions.sketch,
+    ...textOptions,
+    idField: recordOptions.idField,
+    maxRecordSize: recordOptions.maxRecordSize,
+  },
+  async run(values, { signal }): Promise<Comparison> {
+    const { threshold, seed, sketch, normalize, ignorePattern } = values;
+    const shingles = shingleSettings(values);
+    const settings = { threshold, ...shingles, ...shapeOf(values), seed, sketch, normalize };
+    const stopIfAsked = (): void => {
+      if (signal?.aborted) throw aborted();
+    };
+    const sources = [values.a, values.b];
+    const texts: OneText[] = [];
+    for (const source of sources) texts.push(await readOneText(source, values, stopIfAsked));
+
+    const kernel = new Kernel(normalize);
+    const matcher = new TextMatcher(kernel, await loadShingler(kernel, shingles), settings);
+    const prints = texts.map((one, i) =>
+      matcher.fingerprint(withoutPattern(one, sources[i], ignorePattern)),
+    );
+    const [first, second] = prints;
+    const shared = matcher.shared(first, second);
+    const [a, b] = prints.map((print, i): Compared => {
+      const size = matcher.shingles(print);
+      return {
+        source: sources[i],
+        id: texts[i].id,
+        shingles: size,
+        containment: shared / (size || 1),
+      };
+    });
+    const keys = matcher.keys(second);
+    const buckets = matcher.keys(first).filter((key, band) => key === keys[band]).length;
+    const { wordDiff } = await import('../report/word-diff.js');
+    return {
+      a,
+      b,
+      shared,
+      similarity: jaccardOf(shared, a.shingles, b.shingles),
+      match: matcher.match(first, second) >= 0,
+      buckets,
+      candidate: buckets > 0 && matcher.mayMatch(first, second),
+      settings: ignorePattern === undefined ? settings : { ...settings, ignorePattern },
+      diff: wordDiff(texts[0].parts.join('\n'), texts[1].parts.join('\n')),
+    };
+  },
+  render: renderComparison,
+});

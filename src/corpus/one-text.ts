@@ -1,0 +1,62 @@
+/** Reads the one text that an argument names: a text file, or a corpus file and a row. */
+import { isUtf8 } from 'node:buffer';
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { DedupError, explainSystemError } from '../errors.js';
+import { Kernel } from '../kernel/kernel.js';
+import { LINES_NAME, PARQUET_NAME } from './file-names.js';
+import { type FoundRecord, type LookUpRules, lookUp } from './look-up.js';
+import { tooLarge } from './records.js';
+
+export type OneText = Pick<FoundRecord, 'id' | 'parts'>;
+
+function readTextFile(file: string, { maxRecordSize }: LookUpRules): OneText {
+  const refuse = (reason: string): Error => new DedupError('input', reason, { file });
+  const { size } = statSync(file);
+  if (LINES_NAME.test(file) || PARQUET_NAME.test(file)) {
+    throw refuse(`this is a corpus. Name one of its records, as in ${file}:1.`);
+  }
+  if (size > maxRecordSize) throw refuse(`${tooLarge(maxRecordSize)}.`);
+  const bytes = readFileSync(file);
+  if (!isUtf8(bytes)) {
+    throw refuse('not UTF-8 text. Convert it, or if it is a corpus, name a record as FILE:ROW.');
+  }
+  return { id: null, parts: [new TextDecoder().decode(bytes)] };
+}
+
+async function readRecord(
+  file: string,
+  row: number,
+  rules: LookUpRules,
+  onBytes: () => void,
+): Promise<OneText> {
+  const refuse = (reason: string): Error => new DedupError('input', reason, { file, row });
+  if (row === 0) throw refuse('rows count from 1. Give the row as duplicates.jsonl does.');
+  const record = (await lookUp(new Kernel(), file, [row], rules, onBytes)).get(row);
+  if (!record)
+    throw refuse('there is no record here: the line is empty or past the end. Check the row.');
+  if (record.fault) throw refuse(`${record.fault}.`);
+  if (record.otherFields) {
+    const wanted = rules.textField.map((path) => `"${path}"`).join(' or ');
+    const fields = record.otherFields.join(', ') || 'none';
+    throw refuse(
+      `the record has no field ${wanted}. Its fields are: ${fields}. Name one with --text-field.`,
+    );
+  }
+  return record;
+}
+
+/** A file that is itself called `name:12` wins. `onBytes` may throw to stop the reading. */
+export async function readOneText(
+  argument: string,
+  rules: LookUpRules,
+  onBytes: () => void,
+): Promise<OneText> {
+  const [, file, row] = (!existsSync(argument) && /^(.+):(\d+)$/s.exec(argument)) || [];
+  try {
+    return file === undefined
+      ? readTextFile(argument, rules)
+      : await readRecord(file, Number(row), rules, onBytes);
+  } catch (error) {
+    throw explainSystemError(error, 'input', file ?? argument);
+  }
+}
