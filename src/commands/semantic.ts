@@ -155,7 +155,8 @@ export function workersForModel(asked: { workers?: number; memory?: number }): n
 export const command: typeof usual = {
   ...usual,
   run(values, context) {
-    const workers = values.embeddingField === undefined ? workersForModel(values) : values.workers;
+    const embedsHere = values.embeddingField === undefined && values.engine === 'threads';
+    const workers = embedsHere ? workersForModel(values) : values.workers;
     return usual.run({ ...values, workers }, context);
   },
 };

@@ -1,6 +1,7 @@
 /** Loads an ONNX sentence model through the optional package @huggingface/transformers. */
 import { isAbsolute } from 'node:path';
 import { DedupError } from '../../errors.js';
+import { beginNativeCall, uninterrupted } from '../native-calls.js';
 import { importPeer, requirePeer } from '../peer.js';
 
 export const POOLINGS = ['mean', 'cls', 'last'] as const;
@@ -51,23 +52,29 @@ export function requireTransformers(): void {
 
 async function open(library: Transformers, name: string): Promise<Model> {
   const from = { local_files_only: isAbsolute(name) };
+  let endCall: (() => void) | undefined;
   const network = await library.AutoModel.from_pretrained(name, {
+    // A download may be stopped. The runtime, which starts once the weights are there, may not.
+    progress_callback({ status, file }: { status: string; file?: string }) {
+      if (status === 'done' && file?.endsWith('.onnx')) endCall ??= beginNativeCall();
+    },
     ...from,
     dtype: 'fp32',
     device: 'cpu',
     // Each worker thread has its own copy of the model.
     session_options: { intraOpNumThreads: 1, interOpNumThreads: 1 },
-  });
+  }).finally(() => endCall?.());
   const tokenizer = await library.AutoTokenizer.from_pretrained(name, from);
   const tokenize = (text: string): number[] =>
     tokenizer.encode(text, { add_special_tokens: false });
   const infer = async (inputs: readonly number[][]): Promise<Float32Array> => {
     const ids = BigInt64Array.from(inputs.flat(), BigInt);
     const shape = [inputs.length, inputs[0].length];
-    const outputs = await network({
+    const tensors = {
       input_ids: new library.Tensor('int64', ids, shape),
       attention_mask: new library.Tensor('int64', new BigInt64Array(ids.length).fill(1n), shape),
-    });
+    };
+    const outputs = await uninterrupted(() => network(tensors));
     const tokens = outputs.last_hidden_state ?? outputs.token_embeddings;
     if (!tokens) throw new Error('it gives no last_hidden_state');
     return tokens.data;
@@ -85,7 +92,7 @@ async function open(library: Transformers, name: string): Promise<Model> {
 }
 
 export async function loadModel(name: string): Promise<Model> {
-  const library = await importPeer<Transformers>(PACKAGE, NEED);
+  const library = await uninterrupted(() => importPeer<Transformers>(PACKAGE, NEED));
   library.env.logLevel = library.LogLevel.NONE;
   library.env.remoteHost = process.env.HF_ENDPOINT || library.env.remoteHost;
   try {
