@@ -7,7 +7,7 @@ import { cached } from './cache.js';
 import type { Corpus } from './corpora.js';
 import { runReference } from './python.js';
 
-export type Method = 'exact' | 'fuzzy';
+export type Method = 'exact' | 'fuzzy' | 'semantic';
 
 /** One entry for each input record, sorted by digest. */
 export interface Answer {

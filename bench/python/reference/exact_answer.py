@@ -1,4 +1,4 @@
-"""`exact_answer exact|fuzzy CORPUS DIR`: the true clusters at the defaults, without sketches.
+"""`exact_answer exact|fuzzy|semantic CORPUS DIR`: the true clusters at the defaults, without sketches.
 
 Writes DIR/digests (uint64, sorted) and DIR/clusters (int32), which score.ts reads. It shares no
 code with `dedup`. Shingles are compared by a 64-bit hash.
@@ -17,6 +17,7 @@ import numpy as np
 import regex
 from numpy.typing import NDArray
 
+from reference.cosines import first_of_cluster, read_vectors
 from reference.texts import digest, texts
 
 THRESHOLD = Fraction(4, 5)
@@ -106,6 +107,9 @@ def main(method: str, corpus: Path, out: Path) -> None:
     if sizes:
         roots = np.array(components(np.asarray(shingles), np.asarray(sizes)), np.int32)
         clusters = np.where(clusters == BLANK, clusters, roots[clusters])
+    if method == "semantic":
+        parts = [read_vectors(path) for path in sorted(corpus.iterdir())]
+        clusters = np.array(first_of_cluster(np.concatenate(parts)), np.int32)
     keys = np.frombuffer(digests, np.uint64)
     order = np.argsort(keys)
     keys[order].tofile(out / "digests")
