@@ -56,7 +56,7 @@ export class StringCutter {
       // An inner object has more after it on the line, but its keys are found by then.
       scanner.scan(value, spare);
       const literal = value === record && scanners.length > 1 && scanner.has(1);
-      value = this.kernel.heap.words[(this.kernel.call.scanLineResult() >>> 2) + (literal ? 5 : 3)];
+      value = scanner.addressOf(literal ? 1 : 0);
       if (literal || value === 0) break;
     }
     if (value !== 0 && this.kernel.heap.bytes[value] === 0x22) return value;
