@@ -81,6 +81,15 @@ function* warningsOf(run: Run, index: number, slices: PlacedSlice[]): Generator<
   }
 }
 
+/** What the scan has to tell of the files. */
+export function scanWarnings(run: Run): string[] {
+  const warnings = run.job.files.flatMap((_, i) => [
+    ...warningsOf(run, i, run.documents.slicesOf(i)),
+  ]);
+  const unsaid = warnings.splice(MOST_WARNINGS).length;
+  return unsaid > 0 ? [...warnings, `${unsaid} more warnings like these.`] : warnings;
+}
+
 export function summarize(
   run: Run,
   passedOver: PassedOver[],
@@ -92,10 +101,8 @@ export function summarize(
   for (const list of lists) {
     for (const [file, count] of Object.entries(list.removed)) removed[Number(file)] += count;
   }
-  const warnings: string[] = [];
   const all = job.files.map(({ name }, index): FileCounts => {
     const slices = documents.slicesOf(index);
-    warnings.push(...warningsOf(run, index, slices));
     const total = sum(slices, (slice) => slice.documents);
     const rejected = sum(slices, (slice) => slice.rejected);
     return {
@@ -107,8 +114,6 @@ export function summarize(
       blank: sum(slices, (slice) => slice.blank),
     };
   });
-  const unsaid = warnings.splice(MOST_WARNINGS).length;
-  if (unsaid > 0) warnings.push(`${unsaid} more warnings like these.`);
 
   const files = all.slice(job.referenceFiles);
   const paths = job.files.map(({ path }) => path);
@@ -130,7 +135,7 @@ export function summarize(
       .slice(0, job.referenceFiles)
       .map(({ file, documents }) => ({ file, documents })),
     passedOver,
-    warnings,
+    warnings: scanWarnings(run),
     run: {
       ...facts,
       paths: {

@@ -53,8 +53,19 @@ function paragraphs(summary: Summary): string[] {
   return lines;
 }
 
+function media({ settings }: Summary): string[] {
+  const { hash, distance, verify, video, withText } = settings;
+  const check = verify === 'none' ? 'by that alone' : 'and alike in their pixels';
+  const others =
+    video === 'packets' ? 'video by its packets, other files' : 'video and other files';
+  return [
+    `Match: pictures at most ${distance} of 64 ${hash} bits apart, ${check}; ${others} by their bytes${withText ? '; equal text' : ''}.`,
+  ];
+}
+
 /** `check` and `split` run any method under their own name, so a method is known by a setting. */
 const BY_SETTING = Object.entries({
+  mediaField: media,
   verify: fuzzy,
   weights: simhash,
   model: semantic,

@@ -1,9 +1,10 @@
 /**
  * A picture reduced to a square thumbnail, and whether two of those look the same.
  *
- * A thumbnail is 64 x 64 bytes of luma; then, for each of its 8 x 8 tiles, the mean Cb and Cr; then a
- * byte for each tile, which is 1 if it has a close-up; and then those, each 32 x 32 bytes of luma.
- * Only a mostly flat picture has close-ups: all that tells it from another may be one small word.
+ * A thumbnail holds, in bytes: 64 x 64 of luma; the mean Cb and Cr of each of its 8 x 8 tiles; the
+ * highest contrast of a tile and of a close-up's tile, padded to 16; for each tile, the number of
+ * its close-up or 0; and the close-ups, each 32 x 32 of luma. Only a mostly flat picture has those:
+ * all that tells it from another may be one small word.
  */
 
 export const SIDE = 64;
@@ -15,8 +16,9 @@ const TILE = 8;
 const ACROSS = SIDE / TILE;
 const TILES = ACROSS * ACROSS;
 const CHROMA = SIDE * SIDE;
-const FLAGS = CHROMA + TILES * 2;
-const CLOSE_UPS = FLAGS + TILES;
+const CONTRASTS = CHROMA + TILES * 2;
+const NUMBERS = CONTRASTS + 16;
+const CLOSE_UPS = NUMBERS + TILES;
 const CLOSE_SIDE = TILE * ZOOM;
 const CLOSE_UP = CLOSE_SIDE * CLOSE_SIDE;
 const MOST_CLOSE_UPS = 20;
@@ -38,6 +40,17 @@ function backgroundOf(rgba: Uint8Array): number {
 
 function cornerOf(tile: number, side: number, stride: number): number {
   return (Math.floor(tile / ACROSS) * stride + (tile % ACROSS)) * side;
+}
+
+const CORNERS = Array.from({ length: TILES }, (_, tile) => cornerOf(tile, TILE, SIDE));
+const CLOSE_CORNERS = Array.from(
+  { length: ZOOM * ZOOM },
+  (_, tile) => (Math.floor(tile / ZOOM) * CLOSE_SIDE + (tile % ZOOM)) * TILE,
+);
+
+/** Close-ups count from 1. */
+function closeUpAt(number: number): number {
+  return CLOSE_UPS + (number - 1) * CLOSE_UP;
 }
 
 /** Writes a tile's close-up, and its luma and chroma in the thumbnail; gives the span of that luma. */
@@ -63,7 +76,7 @@ function reduceTile(
       redness += (rgba[at] - own) * alpha;
     }
   }
-  const small = cornerOf(tile, TILE, SIDE);
+  const small = CORNERS[tile];
   sums.forEach((sum, i) => {
     thumbnail[small + Math.floor(i / TILE) * SIDE + (i % TILE)] = Math.round(sum / ZOOM ** 2);
   });
@@ -98,15 +111,84 @@ export function thumbnailOf(pixels: Uint8Array, width: number): Uint8Array {
   // An enlarged picture is too blurred to be compared closely.
   const enlarged = width < SOURCE_SIDE || height < SOURCE_SIDE;
   const rgba = enlarged ? stretchAndTurn(stretchAndTurn(pixels, width), height) : pixels;
-  const thumbnail = new Uint8Array(CLOSE_UPS + (MOST_CLOSE_UPS + 1) * CLOSE_UP);
+  const thumbnail = new Uint8Array(closeUpAt(MOST_CLOSE_UPS + 2));
   const background = backgroundOf(rgba);
   let busy = 0;
   for (let tile = 0; tile < TILES; tile++) {
-    const closeUp = thumbnail.subarray(CLOSE_UPS + Math.min(busy, MOST_CLOSE_UPS) * CLOSE_UP);
+    const closeUp = thumbnail.subarray(closeUpAt(Math.min(busy, MOST_CLOSE_UPS) + 1));
     if (reduceTile(rgba, background, tile, closeUp, thumbnail) <= FLAT) continue;
-    thumbnail[FLAGS + tile] = 1;
-    busy++;
+    thumbnail[NUMBERS + tile] = ++busy;
   }
-  if (enlarged || busy > MOST_CLOSE_UPS) return thumbnail.fill(0, FLAGS).slice(0, CLOSE_UPS);
-  return thumbnail.slice(0, CLOSE_UPS + busy * CLOSE_UP);
+  const closeUps = enlarged || busy > MOST_CLOSE_UPS ? 0 : busy;
+  if (closeUps === 0) thumbnail.fill(0, NUMBERS, CLOSE_UPS);
+  const note = (place: number, at: number, stride: number): void => {
+    const { contrast } = compareTiles(thumbnail, at, thumbnail, at, stride);
+    thumbnail[place] = Math.max(thumbnail[place], Math.round(contrast));
+  };
+  for (const corner of CORNERS) note(CONTRASTS, corner, SIDE);
+  for (let number = 1; number <= closeUps; number++) {
+    for (const corner of CLOSE_CORNERS) note(CONTRASTS + 1, closeUpAt(number) + corner, CLOSE_SIDE);
+  }
+  return thumbnail.slice(0, closeUpAt(closeUps + 1));
+}
+
+/** Standard deviations: the larger of two tiles', and that of their difference; and its mean. */
+function compareTiles(
+  a: Uint8Array,
+  fromA: number,
+  b: Uint8Array,
+  fromB: number,
+  stride: number,
+): { contrast: number; error: number; shift: number } {
+  let [sumA, sumB, squaresA, squaresB, products] = [0, 0, 0, 0, 0];
+  for (let row = 0; row < TILE * stride; row += stride) {
+    for (let at = row; at < row + TILE; at++) {
+      const x = a[fromA + at];
+      const y = b[fromB + at];
+      sumA += x;
+      sumB += y;
+      squaresA += x * x;
+      squaresB += y * y;
+      products += x * y;
+    }
+  }
+  return {
+    contrast: Math.max(deviation(sumA, squaresA), deviation(sumB, squaresB)),
+    error: deviation(sumA - sumB, squaresA + squaresB - 2 * products),
+    shift: Math.abs(sumA - sumB) / (TILE * TILE),
+  };
+}
+
+function deviation(sum: number, squares: number): number {
+  return Math.sqrt(squares * TILE * TILE - sum * sum) / (TILE * TILE);
+}
+
+function closeUpsAgree(a: Uint8Array, b: Uint8Array): boolean {
+  const highest = Math.max(a[CONTRASTS + 1], b[CONTRASTS + 1]);
+  for (let tile = NUMBERS; tile < CLOSE_UPS; tile++) {
+    if (a[tile] === 0 || b[tile] === 0) continue;
+    for (const corner of CLOSE_CORNERS) {
+      const [fromA, fromB] = [closeUpAt(a[tile]) + corner, closeUpAt(b[tile]) + corner];
+      const { contrast, error } = compareTiles(a, fromA, b, fromB, CLOSE_SIDE);
+      if (error > 2 + 0.1 * highest + 0.2 * contrast) return false;
+    }
+  }
+  return true;
+}
+
+/**
+ * Whether every tile agrees in pattern, brightness and colour. Resizing and compression disturb a
+ * picture in proportion to its contrast, so each limit, in levels of 255, grows with that.
+ */
+export function lookAlike(a: Uint8Array, b: Uint8Array): boolean {
+  if (!closeUpsAgree(a, b)) return false;
+  const highest = Math.max(a[CONTRASTS], b[CONTRASTS]);
+  for (const corner of CORNERS) {
+    const { contrast, error, shift } = compareTiles(a, corner, b, corner, SIDE);
+    if (error > 1.2 + 0.05 * highest + 0.3 * contrast || shift > 4 + 0.15 * highest) return false;
+  }
+  for (let at = CHROMA; at < CONTRASTS; at++) {
+    if (Math.abs(a[at] - b[at]) > 4 + 0.1 * highest) return false;
+  }
+  return true;
 }
