@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import type { Piscina } from 'piscina';
 import { DedupError, type ErrorCode, type Place } from '../errors.js';
+import { watchNativeCalls } from '../methods/native-calls.js';
 
 /** An error as it crosses from a worker: cloning would drop its class and fields. */
 export interface Failure extends Place {
@@ -26,6 +27,7 @@ export function fromFailure({ code, reason, file, row, stack }: Failure): Error 
 }
 
 export class ThreadPool<Message> {
+  private readonly leaveNativeCalls = watchNativeCalls();
   private readonly pool: Piscina<Message, Failure | undefined>;
 
   /** Starts the threads. The worker's default export answers each message, with a Failure or not. */
@@ -58,7 +60,8 @@ export class ThreadPool<Message> {
   }
 
   /** Stops the threads, whatever they are doing. */
-  close(): Promise<void> {
-    return this.pool.destroy();
+  async close(): Promise<void> {
+    await this.leaveNativeCalls();
+    await this.pool.destroy();
   }
 }
