@@ -44,3 +44,23 @@ export function duration(seconds: number): string {
     ? `${minutes} min ${Math.floor(seconds % 60)} s`
     : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
+
+/** The first `most` characters, printable, with an ellipsis if there are more. */
+export function excerpt(text: string, most: number): string {
+  const characters = [...text.slice(0, most * 2 + 1)];
+  return printable(characters.length > most ? `${characters.slice(0, most).join('')}…` : text);
+}
+
+/** Rows as aligned columns. `alignment` has a letter for each column: l for left, r for right. */
+export function columns(rows: readonly string[][], alignment: string): string[] {
+  const widths = [...alignment].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
+  const pad = (cell: string, i: number): string =>
+    alignment[i] === 'r' ? cell.padStart(widths[i]) : cell.padEnd(widths[i]);
+  return rows.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd());
+}
+
+/** Blocks of lines, with an empty line between those that have any. */
+export function blocks(...all: readonly string[][]): string {
+  const filled = all.filter((lines) => lines.length > 0);
+  return `${filled.map((lines) => lines.join('\n')).join('\n\n')}\n`;
+}

@@ -1,0 +1,96 @@
+/** `dedup check`. */
+import { appendFileSync } from 'node:fs';
+import { DedupError, explainSystemError } from '../errors.js';
+import { type CheckResult, check, type Limit } from '../pipeline/check.js';
+import { renderAnnotations, renderStepSummary } from '../report/check-github.js';
+import { renderJunit } from '../report/check-junit.js';
+import { renderCheck } from '../report/check-text.js';
+import { toJsonText } from '../report/json-text.js';
+import { defineCommand } from './command.js';
+import { MethodChoice, methodOption, runningOptions } from './method-choice.js';
+import { referenceOptions } from './options/common.js';
+import { choice } from './options/kinds.js';
+import { type Kind, option } from './options/option.js';
+import { topOption } from './options/top.js';
+
+const limit: Kind<number | string, Limit> = {
+  placeholder: 'N|P%',
+  expects: 'a number of records such as 10, or a percentage such as 0.5%',
+  parse(value) {
+    if (typeof value !== 'string' && typeof value !== 'number') return undefined;
+    if (!/^(\d+|\d*\.?\d+%)$/.test(String(value))) return undefined;
+    const amount = Number.parseFloat(String(value));
+    const percent = String(value).endsWith('%');
+    return percent && amount > 100 ? undefined : { amount, percent };
+  },
+};
+
+const options = {
+  method: methodOption,
+  maxDuplicates: option(limit, {
+    group: 'Limits',
+    default: 0,
+    help: 'the most records that may repeat another record of the input',
+  }),
+  maxLeaks: option(limit, {
+    group: 'Limits',
+    default: 0,
+    help: 'the most records that may match the reference data',
+  }),
+  ...runningOptions,
+  against: referenceOptions.against,
+  format: option(
+    { ...choice(['text', 'json', 'junit', 'github']), placeholder: 'NAME' },
+    {
+      group: 'Output',
+      default: 'text',
+      help: 'text, json, junit, or github: annotations and a step summary',
+    },
+  ),
+  top: topOption('how many of the worst offenders to name for each limit'),
+};
+
+const methods = new MethodChoice(options);
+
+function addToStepSummary(result: CheckResult): void {
+  const path = process.env.GITHUB_STEP_SUMMARY;
+  try {
+    if (path) appendFileSync(path, renderStepSummary(result));
+  } catch (error) {
+    throw explainSystemError(error, 'output', path);
+  }
+}
+
+export const command = defineCommand({
+  name: 'check',
+  summary: 'exit with 1 if there are too many duplicates or leaks',
+  description:
+    'It writes no corpus and changes no index. A count that equals its limit passes, and a record that matches the reference data counts only as a leak.',
+  examples: [
+    'check data/ --max-duplicates 0.5%',
+    'check train/ --against test.jsonl --max-duplicates 100% --format github',
+    'check data/ --method exact --format junit > dedup.xml',
+  ],
+  options,
+  varying: methods,
+  async run(values, context) {
+    const referenced = context.given.has('against') || context.given.has('index');
+    if (context.given.has('maxLeaks') && !referenced) {
+      throw new DedupError('usage', '--max-leaks needs reference data. Add --against PATH.');
+    }
+    const { recipe, extension } = await methods.plan(values, context);
+    const maxLeaks = referenced ? values.maxLeaks : undefined;
+    const result = await check(recipe, { ...values, maxLeaks, extension }, context);
+    if (values.format === 'github') addToStepSummary(result);
+    return result;
+  },
+  render(result, { format }) {
+    if (format === 'json') return toJsonText(result);
+    if (format === 'junit') return renderJunit(result);
+    if (format === 'text') return renderCheck(result);
+    return renderAnnotations(result, process.env.GITHUB_WORKSPACE ?? '.');
+  },
+  rendersData: ({ format }) => format !== 'text',
+  warnings: (result) => result.warnings,
+  exitCode: (result) => (result.passed ? 0 : 1),
+});

@@ -1,0 +1,108 @@
+/** `dedup split`. */
+import { isObject } from '../corpus/json-value.js';
+import { DedupError } from '../errors.js';
+import { FOLDERS } from '../pipeline/job.js';
+import { split } from '../pipeline/split.js';
+import { renderSplit } from '../report/split-text.js';
+import { defineCommand } from './command.js';
+import { MethodChoice, methodOption, runningOptions } from './method-choice.js';
+import { outputOptions } from './options/common.js';
+import { integer, text } from './options/kinds.js';
+import { type Kind, option } from './options/option.js';
+
+type Ratios = Record<string, number>;
+
+const MOST_SPLITS = 100;
+/** Lets three thirds be written as 0.333. */
+const TOLERANCE = 0.0011;
+
+const namedNumbers: Kind<string | Ratios, [string, number][]> = {
+  placeholder: 'NAME=N,...',
+  expects: 'names with ratios above 0, such as train=0.9,test=0.1',
+  parse(value) {
+    if (!isObject(value) && typeof value !== 'string') return undefined;
+    const pairs = isObject(value)
+      ? Object.entries(value)
+      : value.split(',').map((p) => p.split('='));
+    const valid = pairs.every((pair) => pair.length === 2 && Number(pair[1]) > 0);
+    return valid ? pairs.map(([name, ratio]) => [name.trim(), Number(ratio)]) : undefined;
+  },
+};
+
+/** Scales the ratios to add up to 1. */
+function checkRatios(pairs: [string, number][]): Ratios {
+  const refuse = (reason: string): Error => new DedupError('usage', `--ratios ${reason}`);
+  if (pairs.length < 2 || pairs.length > MOST_SPLITS) {
+    throw refuse(`must name from 2 to ${MOST_SPLITS} splits, as in train=0.9,test=0.1.`);
+  }
+  const taken = new Set<string>(FOLDERS);
+  for (const [name] of pairs) {
+    if (!/^[a-z][\w-]{0,63}$/i.test(name)) {
+      throw refuse(`names a folder "${name}". Use a letter, and then letters, digits, - or _.`);
+    }
+    if (taken.has(name.toLowerCase())) {
+      throw refuse(`names "${name}", which is taken. Give each split a name of its own.`);
+    }
+    taken.add(name.toLowerCase());
+  }
+  const total = +pairs.reduce((sum, [, ratio]) => sum + ratio, 0).toPrecision(12);
+  if (Math.abs(total - 1) > TOLERANCE && Math.abs(total / 100 - 1) > TOLERANCE) {
+    throw refuse(`add up to ${total}. Make them add up to 1, or to 100.`);
+  }
+  return Object.fromEntries(pairs.map(([name, ratio]) => [name, ratio / total]));
+}
+
+const options = {
+  method: methodOption,
+  ratios: option(namedNumbers, {
+    group: 'Choosing',
+    default: 'train=0.9,val=0.05,test=0.05',
+    help: "each split's name and its share of the records",
+  }),
+  seed: option(integer(0, 2 ** 32 - 1), {
+    group: 'Choosing',
+    default: 42,
+    help: "picks the split, and the method's hash functions",
+  }),
+  output: option(text('DIR', 'a folder'), {
+    group: 'Output',
+    short: 'o',
+    help: 'where to write a folder for each split. Without it, nothing is written',
+  }),
+  force: outputOptions.force,
+  ...runningOptions,
+};
+
+const ALL_KEPT = 'a split keeps every record';
+
+const methods = new MethodChoice(options, {
+  against: `${ALL_KEPT}, so remove leaks before it`,
+  againstTextField: ALL_KEPT,
+  index: ALL_KEPT,
+  indexReadOnly: ALL_KEPT,
+  keep: ALL_KEPT,
+  link: 'a chain of matches that was cut would leak',
+});
+
+export const command = defineCommand({
+  name: 'split',
+  summary: 'split a corpus so that no near copy crosses from one split to another',
+  description:
+    'Every record is kept, each cluster goes whole to one split, and the sizes come as close to the ratios as the clusters allow.',
+  examples: [
+    'split data/ -o out --ratios train=0.9,val=0.05,test=0.05 --seed 1',
+    'split data/ -o out --ratios train=80,test=20 --threshold 0.6',
+  ],
+  options,
+  varying: methods,
+  async run(values, context) {
+    if (values.output === '-') {
+      throw new DedupError('usage', 'several splits cannot go to stdout. Give -o a folder.');
+    }
+    const ratios = checkRatios(values.ratios);
+    const { recipe, extension } = await methods.plan(values, context);
+    return split(recipe, { ...values, ratios, extension }, context);
+  },
+  render: (summary, { output }) => renderSplit(summary, output),
+  warnings: (summary) => summary.warnings,
+});

@@ -1,0 +1,37 @@
+/** The result of `dedup check` as JUnit XML: one test case for each limit. */
+import type { Check, CheckResult } from '../pipeline/check.js';
+import { finding, offence, remainder } from './check-text.js';
+import { spelledOut } from './terminal.js';
+
+/** For printable text, which has no controls. XML cannot hold the first kind even as references. */
+function xml(text: string): string {
+  return text
+    .replace(/[\p{Surrogate}\ufffe\uffff]/gu, spelledOut)
+    .replace(/[<>&"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+function testCase(check: Check, result: CheckResult): string[] {
+  const message = xml(finding(check, result));
+  const details = xml([...check.worst.map(offence), ...remainder(check)].join('\n'));
+  return [
+    `    <testcase classname="dedup.${result.method}" name="${check.name}">`,
+    check.passed
+      ? `      <system-out>${message}</system-out>`
+      : `      <failure type="${check.name}" message="${message}">${message}\n${details}</failure>`,
+    '    </testcase>',
+  ];
+}
+
+export function renderJunit(result: CheckResult): string {
+  const { checks, run } = result;
+  const failures = checks.filter(({ passed }) => !passed).length;
+  const totals = `name="dedup check" tests="${checks.length}" failures="${failures}" errors="0" time="${run.seconds}"`;
+  return [
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    `<testsuites ${totals}>`,
+    `  <testsuite ${totals}>`,
+    ...checks.flatMap((check) => testCase(check, result)),
+    '  </testsuite>',
+    '</testsuites>\n',
+  ].join('\n');
+}
