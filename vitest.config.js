@@ -2,9 +2,12 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
+  // Left as it is, `import()` with a variable also finds the stages that are in subfolders.
+  build: { dynamicImportVarsOptions: { exclude: [/./] } },
   test: {
     projects: [
       {
+        extends: true,
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
@@ -13,6 +16,7 @@ export default defineConfig({
         },
       },
       {
+        extends: true,
         test: {
           name: 'real',
           include: ['test/real/**/*.test.ts'],

@@ -4,12 +4,14 @@ import { commonSettings, settingOptions } from './options/common.js';
 import { distanceOption, HAMMING_STAGES } from './options/hamming.js';
 import { choice } from './options/kinds.js';
 import { option } from './options/option.js';
-import { shingleOptions, shingleSettings } from './options/shingles.js';
+import { isSlow, shingleOptions, shingleSettings } from './options/shingles.js';
+
+const WEIGHING_STAGES = ['simhash/spread', 'simhash/count', 'simhash/sketch'];
 
 export const method = defineMethod({
   options: {
     distance: distanceOption(4),
-    weights: option(choice(['none', 'tf']), {
+    weights: option(choice(['none', 'tf', 'tfidf']), {
       group: 'Matching',
       default: 'tf',
       help: "a shingle's vote: none, one each; tf, one each time it occurs; tfidf, less the more records have it",
@@ -20,7 +22,9 @@ export const method = defineMethod({
   recipe(values) {
     const { distance, weights } = values;
     const settings = { distance, weights, ...shingleSettings(values), ...commonSettings(values) };
-    return { command: 'simhash', method: 'simhash', settings, stages: HAMMING_STAGES };
+    const stages: string[] = [...HAMMING_STAGES];
+    if (weights === 'tfidf') stages.splice(stages.indexOf('hamming/link'), 0, ...WEIGHING_STAGES);
+    return { command: 'simhash', method: 'simhash', settings, stages, slow: isSlow(settings) };
   },
 });
 

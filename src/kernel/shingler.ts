@@ -6,6 +6,10 @@ import type { Kernel } from './kernel.js';
 export const TOKENIZERS = ['word', 'space', 'char'] as const;
 export type Tokenizer = (typeof TOKENIZERS)[number];
 
+export function isBuiltIn(name: string): name is Tokenizer {
+  return TOKENIZERS.includes(name as Tokenizer);
+}
+
 /** Past this, a rolling hash modulo 2^64 has collisions that depend on the text's pattern. */
 export const MAX_NGRAM = 256;
 

@@ -18,7 +18,8 @@ export function compareFingerprints(
   distance: number,
 ): Omit<Method, 'fingerprinter'> {
   const blocks = blocksOf(distance);
-  const between = (a: number, b: number): number => hammingDistance(heap.words, a / 4, b / 4);
+  const between = (a: number, b: number): number =>
+    hammingDistance(heap.words, a / 4, heap.words, b / 4);
   const crowdKeys = (count: number, evidenceOf: (member: number) => Blob): CrowdKeys => {
     const keys = new Float64Array(count * blocks.length);
     for (let member = 0; member < count; member++) {

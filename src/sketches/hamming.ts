@@ -24,10 +24,16 @@ const PAIRS_PER_MEMBER = 12;
 /** Grouping a fingerprint by one block costs about as much as this many comparisons. */
 const GROUPING_COST = 40;
 
-/** The distance between the `words` words from `a` and those from `b`. */
-export function hammingDistance(all: Uint32Array, a: number, b: number, words = 2): number {
+/** The distance between the `words` words of `a` from `atA` and those of `b` from `atB`. */
+export function hammingDistance(
+  a: Uint32Array,
+  atA: number,
+  b: Uint32Array,
+  atB: number,
+  words = 2,
+): number {
   let distance = 0;
-  for (let i = 0; i < words; i++) distance += countBits(all[a + i] ^ all[b + i]);
+  for (let i = 0; i < words; i++) distance += countBits(a[atA + i] ^ b[atB + i]);
   return distance;
 }
 

@@ -1,6 +1,7 @@
 /**
  * 64-bit SimHash (Charikar, 2002): bit i of a fingerprint is the weighted majority of bit i of the
- * features' hashes. A tie goes by the least hash, so that every bit stays a fair coin.
+ * features' hashes. A tie goes by the least hash, so that every bit stays a fair coin. Both
+ * functions overwrite the hashes.
  */
 import { seeded } from '../hash';
 
@@ -10,6 +11,13 @@ const VOTES = memory.data(64 * 4, 16);
 const SUMS = memory.data(64 * 8, 16);
 /** For each two bits, two f64: 1 for a one, -1 for a zero. */
 const SIGNS = memory.data<f64>([-1, -1, 1, -1, -1, 1, 1, 1], 16);
+
+/** The hashes of shingles are distinct, but the bits of those of similar words are correlated. */
+function mix(hashes: usize, count: u32): void {
+  for (let p = hashes; p < hashes + ((<usize>count) << 3); p += 8) {
+    store<u64>(p, inline.always(seeded(load<u64>(p), 0)));
+  }
+}
 
 function breakTies(hashes: usize, count: u32, ties: u64): u64 {
   if (ties === 0 || count === 0) return 0;
@@ -40,6 +48,7 @@ function byteFlags(low: v128, high: v128): u64 {
 
 /** Every hash has one vote. Votes are counted in nibbles, two hashes at a time. */
 export function simhash(hashes: usize, count: u32, to: usize): void {
+  mix(hashes, count);
   const end = hashes + ((<usize>count) << 3);
   const ones = i8x16.splat(0x11);
   for (let at: usize = 0; at < 256; at += 16) v128.store(VOTES + at, i32x4.splat(0));
@@ -79,6 +88,7 @@ function vote(sum: v128, bits: usize, weight: v128): v128 {
 
 /** `weights` has an f64 for each hash. */
 export function simhashWeighted(hashes: usize, weights: usize, count: u32, to: usize): void {
+  mix(hashes, count);
   for (let byte: usize = 0; byte < 8; byte++) {
     let a = f64x2.splat(0);
     let b = a;

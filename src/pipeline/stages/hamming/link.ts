@@ -6,7 +6,7 @@
 import { type HammingSettings, similarityAt } from '../../../methods/hamming.js';
 import { blockKey, blocksOf, HammingSearch, type Mask } from '../../../sketches/hamming.js';
 import { comparedTest } from '../../compared.js';
-import type { Settings } from '../../job.js';
+import { type Settings, tableName } from '../../job.js';
 import { KeyGroups } from '../../key-groups.js';
 import type { Run } from '../../run.js';
 import { evenTasks, type Stage } from '../../stage.js';
@@ -21,7 +21,10 @@ function addFingerprints(run: Run, groups: KeyGroups, block: Mask): void {
   const { words, numbers } = groups;
   const isCompared = comparedTest(run);
   let document = 0;
-  for (const table of run.tables('scan')) {
+  // The scan makes the sketches, unless they need a stage of their own.
+  for (const table of run.tables(
+    run.job.stages.map(tableName).includes('sketch') ? 'sketch' : 'scan',
+  )) {
     for (const piece of table.rows('sketch', 1)) {
       const sketches = new Uint32Array(piece.buffer, 0, piece.length * 2);
       for (let i = 0; i < sketches.length; i += 2, document++) {

@@ -1,0 +1,22 @@
+// Runs a method in this process, with any memory for its tasks and each stage in any shards.
+import { parseOptions } from '../../src/commands/options/option.js';
+import { deduplicate } from '../../src/pipeline/deduplicate.js';
+
+/** Reads in.jsonl of a workspace, and ref.jsonl if `against`; gives the lines of duplicates.jsonl. */
+export async function runSqueezed(w, method, options = {}, { taskMemory, shards = 1 } = {}) {
+  const against = options.against ? [w.path('ref.jsonl')] : undefined;
+  const values = parseOptions(method.options, { ...options, against });
+  const recipe = await method.recipe(values, { given: new Set(Object.keys(options)) });
+  const search = async (driver) => {
+    const { job } = driver.run;
+    driver.begin({ ...job, taskMemory: taskMemory ?? job.taskMemory });
+    for (const stage of job.stages) {
+      for (let index = shards - 1; index >= 0; index--) {
+        await driver.execute([stage], { index, count: shards });
+      }
+    }
+  };
+  const placement = { inputs: [w.path('in.jsonl')], against, output: w.path('out'), force: true };
+  await deduplicate({ ...recipe, slow: false }, { ...placement, extension: { search } }, {});
+  return w.duplicates();
+}
