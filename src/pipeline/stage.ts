@@ -19,7 +19,7 @@ export interface Stage<Meta = unknown> {
 }
 
 export async function loadStage(name: string): Promise<Stage> {
-  const { stage }: { stage: Stage } = await import(`./stages/${name}.ts`);
+  const { stage }: { stage: Stage } = await import(/* @vite-ignore */ `./stages/${name}.ts`);
   return stage;
 }
 
