@@ -28,6 +28,35 @@ export interface KernelFunctions {
   bandKeys(signature: number, bands: number, rows: number, to: number, stride: number): void;
   compactSignature(signature: number, k: number, to: number): void;
   equalNibbles(a: number, b: number, k: number): number;
+  noteKeys(keys: number, count: number, cells: number, cellCount: number): void;
+  listRepeatedKeys(
+    keys: number,
+    count: number,
+    cells: number,
+    cellCount: number,
+    places: number,
+  ): number;
+  placeDocuments(documents: number, count: number, known: number, knownCount: number): void;
+  screenPairs(
+    members: number,
+    count: number,
+    firstInput: number,
+    sketches: number,
+    k: number,
+    least: number,
+    pairs: number,
+    most: number,
+  ): number;
+  fillSieveRow(set: number, count: number, row: number, size: number): void;
+  siftRows(
+    rows: number,
+    size: number,
+    member: number,
+    from: number,
+    to: number,
+    share: number,
+    found: number,
+  ): number;
 }
 
 let compiled: WebAssembly.Module | undefined;

@@ -6,7 +6,6 @@ export function create(): Method {
     bands: 0,
     sketchSize: 0,
     fingerprinter: () => ({ fingerprint: () => undefined }),
-    mayMatch: () => false,
     match: () => -1,
     similarity: () => 0,
   };

@@ -6,6 +6,7 @@ import { compactSize, Sketcher, type SketchKind } from '../kernel/sketcher.js';
 import { jaccardOf, neededOverlap, SLACK } from '../sketches/jaccard.js';
 import { estimateFromNibbles, leastEqualNibbles, screeningRisk } from '../sketches/lsh.js';
 import { prefixKeys } from '../sketches/prefix-filter.js';
+import { Sieve } from '../sketches/sieve.js';
 import type { Blob, Columns, Method } from './method.js';
 import { loadShingler, type ShingleSettings } from './shingling.js';
 
@@ -18,7 +19,10 @@ export interface FuzzySettings extends ShingleSettings {
   verify: 'exact' | 'estimate' | 'none';
 }
 
-type Comparison = Pick<Method, 'mayMatch' | 'evidence' | 'match' | 'similarity' | 'crowdKeys'>;
+type Comparison = Pick<
+  Method,
+  'screening' | 'mayMatch' | 'evidence' | 'match' | 'similarity' | 'crowdKeys'
+>;
 
 function compareSets(kernel: Kernel, shingler: Shingler, settings: FuzzySettings): Comparison {
   const { threshold, bands, rows } = settings;
@@ -29,7 +33,9 @@ function compareSets(kernel: Kernel, shingler: Shingler, settings: FuzzySettings
     const shared = overlap(a.address, a.size / 8, b.address, b.size / 8, needed);
     return shared < 0 ? -1 : jaccardOf(shared, a.size / 8, b.size / 8);
   };
+  const sieve = new Sieve(kernel, threshold);
   return {
+    screening: { values: length, least },
     mayMatch: (a, b) => equalNibbles(a, b, length) >= least,
     evidence: (text, size) => {
       const count = shingler.set(text, size);
@@ -38,6 +44,7 @@ function compareSets(kernel: Kernel, shingler: Shingler, settings: FuzzySettings
     match: (a, b) => compare(a, b, neededOverlap(threshold, a.size / 8, b.size / 8)),
     similarity: (a, b) => compare(a, b, 0),
     crowdKeys: (count, evidenceOf) =>
+      sieve.of(count, evidenceOf) ??
       prefixKeys(count, threshold, (member) => {
         const { address, size } = evidenceOf(member);
         return kernel.heap.words.subarray(address / 4, (address + size) / 4);
@@ -50,7 +57,10 @@ function compareSignatures(kernel: Kernel, settings: FuzzySettings): Comparison 
   const least = settings.verify === 'none' ? 0 : settings.threshold - SLACK;
   const estimate = (a: number, b: number): number =>
     estimateFromNibbles(kernel.call.equalNibbles(a, b, length), length);
+  let agreeing = 0;
+  while (estimateFromNibbles(agreeing, length) < least) agreeing++;
   return {
+    screening: { values: length, least: agreeing },
     mayMatch: (a, b) => estimate(a, b) >= least,
     match: (a, b) => {
       const similarity = estimate(a.address, b.address);

@@ -2,7 +2,7 @@
 import type { Batch } from '../corpus/batch.js';
 import type { RecordView } from '../corpus/records.js';
 import type { Kernel } from '../kernel/kernel.js';
-import type { CrowdKeys } from '../sketches/crowd.js';
+import type { CrowdKeys, CrowdSieve } from '../sketches/crowd.js';
 
 /** Where a scan's fingerprints go: one fixed-size value for each record in every column. */
 export interface Columns {
@@ -26,6 +26,12 @@ export interface Fingerprinter {
   fingerprint(out: Columns): Uint8Array | undefined | Promise<Uint8Array | undefined>;
 }
 
+/** For sketches that are 4-bit values: how many of them two documents must agree in. */
+export interface Screening {
+  values: number;
+  least: number;
+}
+
 export interface Method {
   /** How many key columns a fingerprint has. Documents that share a key are candidates. */
   readonly bands: number;
@@ -33,15 +39,16 @@ export interface Method {
   readonly sketchSize: number;
   /** Called before reading starts. `path` is the file that the batch's records come from. */
   fingerprinter(batch: Batch, path: string): Fingerprinter;
-  /** A quick look at two sketches: false only if the documents all but surely do not match. */
-  mayMatch(a: number, b: number): boolean;
+  /** Drops the candidates that all but surely do not match. Without this, all are verified. */
+  readonly screening?: Screening;
+  mayMatch?(a: number, b: number): boolean;
   /** What to compare in place of a normalised text. Without this, sketches are compared. */
   evidence?(text: number, length: number): Blob;
   /** The similarity of two documents' evidence if they match, else -1. */
   match(a: Blob, b: Blob): number;
   similarity(a: Blob, b: Blob): number;
   /** Keys that spare most comparisons among `count` documents. Without this, all are compared. */
-  crowdKeys?(count: number, evidenceOf: (member: number) => Blob): CrowdKeys;
+  crowdKeys?(count: number, evidenceOf: (member: number) => Blob): CrowdKeys | CrowdSieve;
   /** More members for a line of duplicates.jsonl. */
   describe?(similarity: number): Record<string, number>;
 }

@@ -18,12 +18,18 @@ export interface CrowdKeys {
   reaches: Float64Array;
 }
 
+/** A test so quick that it can be put to every pair. */
+export interface CrowdSieve {
+  /** The members from `from` up to `to` that may match `member`. */
+  near(member: number, from: number, to: number): Uint32Array;
+}
+
 export interface Crowd {
   count: number;
   /** The similarity of two members if they match, else -1. */
   match(a: number, b: number): number;
   /** Absent if any member may match any other. */
-  keys?(): CrowdKeys;
+  keys?(): CrowdKeys | CrowdSieve;
 }
 
 export type OnMatch = (a: number, b: number, similarity: number) => void;
@@ -42,7 +48,6 @@ class Postings {
   /** Members by size, then number; and each member's place in that order. */
   readonly order: Uint32Array;
   private readonly places: Uint32Array;
-  private readonly keys: CrowdKeys;
   private readonly lists = new NumberIndex();
   private readonly starts: Uint32Array;
   private readonly members: Uint32Array;
@@ -54,10 +59,10 @@ class Postings {
   /** With `smallerOnly`, a member meets only those before it in `order`. */
   constructor(
     crowd: Crowd,
+    private readonly table: CrowdKeys,
     private readonly smallerOnly: boolean,
   ) {
-    this.keys = crowd.keys?.() ?? oneKeyForAll(crowd.count);
-    const { sizes, starts, keys, reaches } = this.keys;
+    const { sizes, starts, keys, reaches } = this.table;
     this.order = sizes.map((_, member) => member).sort((a, b) => sizes[a] - sizes[b] || a - b);
     this.places = new Uint32Array(crowd.count);
     this.lastSeenBy = new Int32Array(crowd.count).fill(-1);
@@ -94,7 +99,7 @@ class Postings {
    * are settled together once must always be settled together.
    */
   visit(member: number, settled: (other: number) => boolean, meet: (other: number) => void): void {
-    const { sizes, starts, keys, reaches } = this.keys;
+    const { sizes, starts, keys, reaches } = this.table;
     const { members, places, lastSeenBy } = this;
     for (let k = starts[member]; k < starts[member + 1]; k++) {
       const list = this.lists.find(keys[k]);
@@ -130,6 +135,23 @@ class Postings {
   }
 }
 
+type Finder = Pick<Postings, 'order' | 'visit'>;
+
+/** With `earlier`, a member meets those before it in `order`; else at least all with a higher number. */
+function finderOf(crowd: Crowd, earlier: boolean): Finder {
+  const keys = crowd.keys?.() ?? oneKeyForAll(crowd.count);
+  if (!('near' in keys)) return new Postings(crowd, keys, earlier);
+  return {
+    order: new Uint32Array(crowd.count).map((_, member) => member),
+    visit(member, settled, meet) {
+      const others = earlier
+        ? keys.near(member, 0, member)
+        : keys.near(member, member + 1, crowd.count);
+      for (let i = 0; i < others.length; i++) if (!settled(others[i])) meet(others[i]);
+    },
+  };
+}
+
 /** Reports just enough matches to connect every cluster of the crowd. */
 export function spanClusters(crowd: Crowd, onMatch: OnMatch): void {
   const sets = new UnionFind(crowd.count);
@@ -154,9 +176,9 @@ export function spanClusters(crowd: Crowd, onMatch: OnMatch): void {
     return;
   }
 
-  const postings = new Postings(crowd, true);
-  for (const member of postings.order) {
-    postings.visit(
+  const finder = finderOf(crowd, true);
+  for (const member of finder.order) {
+    finder.visit(
       member,
       (other) => sets.find(other) === sets.find(member),
       (other) => join(member, other),
@@ -171,7 +193,7 @@ export function spanClusters(crowd: Crowd, onMatch: OnMatch): void {
 export function removeDirectly(crowd: Crowd, fixed: number, onMatch: OnMatch): void {
   const decided = new Uint8Array(crowd.count).fill(1, 0, fixed);
   const settled = (other: number): boolean => decided[other] === 1;
-  let postings: Postings | undefined;
+  let finder: Finder | undefined;
   for (let member = 0, passes = 0; member < crowd.count; member++) {
     if (member >= fixed && settled(member)) continue;
     decided[member] = 1;
@@ -184,8 +206,8 @@ export function removeDirectly(crowd: Crowd, fixed: number, onMatch: OnMatch): v
     if (passes++ < PLAIN_PASSES) {
       for (let other = member + 1; other < crowd.count; other++) if (!settled(other)) meet(other);
     } else {
-      postings ??= new Postings(crowd, false);
-      postings.visit(member, settled, meet);
+      finder ??= finderOf(crowd, false);
+      finder.visit(member, settled, meet);
     }
   }
 }

@@ -2,6 +2,7 @@
  * The kernel's exports. It allocates nothing: callers pass addresses, and leave 128 spare bytes
  * after every buffer, because loops read and write whole vectors past the end.
  */
+export { listRepeatedKeys, noteKeys, placeDocuments, screenPairs } from './buckets';
 export { findNewline, scanLine, scanLineResult, setWantedKeys } from './json';
 export { md5Batch } from './md5';
 export {
@@ -15,6 +16,7 @@ export {
 export { isBlank, normalize, setNormalization } from './normalize';
 export { overlap, sortSet } from './sets';
 export { shingle, shingleTokens } from './shingles';
+export { fillSieveRow, siftRows } from './sieve';
 export { countCodePoints, validUtf8 } from './unicode';
 
 /** The first address that the kernel's own tables leave free. */

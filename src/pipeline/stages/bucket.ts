@@ -23,24 +23,46 @@ function bandsPerTask(documents: number): number {
   return documents < 500_000 ? 8 : 1;
 }
 
+/** With two keys to a cell, the filter passes about one in a hundred of those that are alone. */
+const KEYS_PER_CELL = 2;
+
+/** Adds the band's keys, except most of those that no other document has. */
 function addKeys(run: Run, groups: KeyGroups, band: number): void {
   const { documents } = run;
+  const { heap, call } = run.kernel;
   const { total, blockSize } = documents;
-  const keys = run.once('keys of a block', () => new Uint32Array(blockSize * 2));
-  const { words, numbers } = groups;
-  for (let first = 0; first < total; first += blockSize) {
+  const room = Math.min(run.job.taskMemory / 4, 1 << 30);
+  const cellCount = Math.ceil(Math.min(total / KEYS_PER_CELL, room / 8));
+  const regions = [blockSize * 8, blockSize * 4, cellCount * 8].map((size) => heap.region(size));
+  const [keys, places, cells] = regions.map(({ address }) => address);
+  heap.bytes.fill(0, cells, cells + cellCount * 8);
+  const blockKeys = heap.words.subarray(keys / 4, keys / 4 + blockSize * 2);
+  const readBlock = (first: number): number => {
     const count = Math.min(total - first, blockSize);
-    documents.read(`key${band}`, 8, first, first + count, keys);
+    documents.read(`key${band}`, 8, first, first + count, blockKeys);
     forEachCopy(run, documents.blockOf(first), (copy) => {
-      keys[(copy - first) * 2] = 0;
+      blockKeys[(copy - first) * 2] = 0;
     });
-    for (let i = 0; i < count; i++) {
-      if ((keys[i * 2] & 1) === 0) continue;
-      const place = groups.add(keys[i * 2 + 1]);
-      words[place] = keys[i * 2];
-      words[place + 1] = keys[i * 2 + 1];
-      numbers[(place >> 1) + 1] = first + i;
-    }
+    return count;
+  };
+  for (let first = 0; first < total; first += blockSize) {
+    call.noteKeys(keys, readBlock(first), cells, cellCount);
+  }
+  for (let first = 0; first < total; first += blockSize) {
+    const found = call.listRepeatedKeys(keys, readBlock(first), cells, cellCount, places);
+    addPlaces(groups, blockKeys, heap.words.subarray(places / 4, places / 4 + found), first);
+  }
+  for (const region of regions) region.release();
+}
+
+function addPlaces(groups: KeyGroups, keys: Uint32Array, places: Uint32Array, first: number): void {
+  const { words, numbers } = groups;
+  for (let i = 0; i < places.length; i++) {
+    const at = places[i] * 2;
+    const place = groups.add(keys[at + 1]);
+    words[place] = keys[at];
+    words[place + 1] = keys[at + 1];
+    numbers[(place >> 1) + 1] = first + places[i];
   }
 }
 

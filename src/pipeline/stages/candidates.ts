@@ -1,13 +1,12 @@
 /**
  * Turns buckets into pairs worth verifying, by a look at their sketches. A bucket that is very
- * large, or in which most pairs pass, becomes a crowd. Crowds with one first document are merged.
+ * large, or in which many pairs pass, becomes a crowd. Crowds with one first document are merged.
  *
  * Writes `pairs`: rows of (a, b), ascending; `crowds`: each its size and then its documents; and
  * `wanted<block>`: the documents that either names.
  */
-import type { Method } from '../../methods/method.js';
-import { NumberIndex } from '../../sketches/number-index.js';
-import { NumberList } from '../../sketches/number-list.js';
+import type { Method, Screening } from '../../methods/method.js';
+import { lowerBound, NumberList, sortDistinct } from '../../sketches/number-list.js';
 import type { TableWriter } from '../../store/table-writer.js';
 import type { Run } from '../run.js';
 import { evenTasks, type Stage } from '../stage.js';
@@ -15,8 +14,8 @@ import { candidateTasks, LARGEST_LISTED_BUCKET } from './bucket.js';
 
 /** Past this many pairs for each member, searching a bucket as a crowd is quicker. */
 const PAIRS_PER_MEMBER = 12;
-/** A pair of slots is one number below 2^53. */
-const SLOTS = 2 ** 26;
+/** Room for the pairs of any one bucket; the list grows when less than this is left. */
+const BUCKET_ROOM = LARGEST_LISTED_BUCKET * PAIRS_PER_MEMBER * 8;
 
 export interface CandidateCounts {
   pairs: number;
@@ -42,12 +41,23 @@ function unite(a: Float64Array, b: Float64Array): Float64Array {
   return all.subarray(0, count);
 }
 
+/** Sorts pairs of words by their second, then their first, and drops repeats; gives the count. */
+function sortPairs(pairs: Uint32Array): number {
+  new BigUint64Array(pairs.buffer, pairs.byteOffset, pairs.length / 2).sort();
+  let end = 0;
+  for (let at = 0; at < pairs.length; at += 2) {
+    if (at > 0 && pairs[at] === pairs[end - 2] && pairs[at + 1] === pairs[end - 1]) continue;
+    pairs[end++] = pairs[at];
+    pairs[end++] = pairs[at + 1];
+  }
+  return end / 2;
+}
+
 class Candidates {
-  /** The buckets to list pairs from: each its size, and then its documents' slots in `seen`. */
-  private readonly buckets = new NumberList();
-  private readonly seen = new NumberIndex();
+  /** The buckets to list pairs from: the size of each, and their documents one after another. */
+  private readonly sizes = new NumberList();
+  private readonly members = new NumberList();
   private readonly crowds = new Map<number, Float64Array>();
-  private readonly pairs = new NumberIndex();
 
   constructor(private readonly run: Run) {}
 
@@ -57,63 +67,26 @@ class Candidates {
       if (size > LARGEST_LISTED_BUCKET) {
         this.addCrowd(numbers.slice(at + 1, at + 1 + size));
       } else {
-        this.buckets.push(size);
-        for (let i = 1; i <= size; i++) this.buckets.push(this.seen.add(numbers[at + i]));
+        this.sizes.push(size);
+        for (let i = 1; i <= size; i++) this.members.push(numbers[at + i]);
       }
     }
   }
 
-  /** Lists the pairs that pass, as places in the ascending documents that it gives. */
-  screen(method: Method): Float64Array {
-    const { documents, kernel } = this.run;
-    const { sketchSize, mayMatch } = method;
-    const sorted = this.seen.values.view().slice().sort();
-    const places = new Uint32Array(sorted.length);
-    for (let i = 0; i < sorted.length; i++) places[this.seen.find(sorted[i])] = i;
-    const region = kernel.heap.region(sorted.length * sketchSize);
-    const base = region.address;
-    documents.pick('sketch', sketchSize, sorted, kernel.heap.view(base, region.capacity));
-
-    const buckets = this.buckets.view();
-    const members = new Uint32Array(LARGEST_LISTED_BUCKET);
-    const passed = new NumberList();
-    for (let at = 0; at < buckets.length; at += buckets[at] + 1) {
-      const size = buckets[at];
-      const most = size * PAIRS_PER_MEMBER;
-      passed.length = 0;
-      for (let j = 0; j < size && passed.length <= most; j++) {
-        const b = places[buckets[at + 1 + j]];
-        members[j] = b;
-        if (sorted[b] < documents.references) continue;
-        for (let i = 0; i < j; i++) {
-          const a = members[i];
-          if (mayMatch(base + a * sketchSize, base + b * sketchSize)) passed.push(a * SLOTS + b);
-        }
-      }
-      if (passed.length > most) {
-        this.addCrowd(buckets.slice(at + 1, at + 1 + size).map((slot) => sorted[places[slot]]));
-      } else {
-        for (let i = 0; i < passed.length; i++) this.pairs.add(passed.items[i]);
-      }
-    }
-    region.release();
-    return sorted;
-  }
-
-  write(sorted: Float64Array, table: TableWriter): CandidateCounts {
+  write(method: Method, table: TableWriter): CandidateCounts {
     const { documents } = this.run;
     const wantedIn = table.fanOut('wanted', documents.blocks);
     const want = (document: number): void => wantedIn(documents.blockOf(document)).push(document);
+    const sorted = sortDistinct(this.members.view().slice());
+    const places = this.screen(method, sorted);
     const paired = new Uint8Array(sorted.length);
-    const pairs = table.column('pairs');
-    for (const pair of this.pairs.values.view().sort()) {
-      const a = Math.floor(pair / SLOTS);
-      const b = pair - a * SLOTS;
-      pairs.push(sorted[a]);
-      pairs.push(sorted[b]);
-      paired[a] = paired[b] = 1;
+    const pairs = new Float64Array(places.length);
+    for (let i = 0; i < places.length; i++) {
+      pairs[i ^ 1] = sorted[places[i]];
+      paired[places[i]] = 1;
     }
-    for (let i = 0; i < sorted.length; i++) if (paired[i]) want(sorted[i]);
+    table.column('pairs').append(pairs);
+    sorted.filter((_, place) => paired[place]).forEach(want);
     let crowded = 0;
     for (const crowd of this.crowds.values()) {
       table.column('crowds').push(crowd.length);
@@ -121,7 +94,60 @@ class Candidates {
       crowd.forEach(want);
       crowded += crowd.length;
     }
-    return { pairs: this.pairs.size, crowded };
+    return { pairs: pairs.length / 2, crowded };
+  }
+
+  /** Gives the pairs that pass, each as the places in `sorted` of its later and earlier document. */
+  private screen(method: Method, sorted: Float64Array): Uint32Array {
+    const { documents, kernel } = this.run;
+    const { heap, call } = kernel;
+    const members = this.members.view();
+    const regions = [members.length * 8, sorted.length * 8, sorted.length * method.sketchSize].map(
+      (size) => heap.region(size),
+    );
+    const [places, known, sketches] = regions.map(({ address }) => address);
+    new Float64Array(heap.bytes.buffer, places, members.length).set(members);
+    new Float64Array(heap.bytes.buffer, known, sorted.length).set(sorted);
+    call.placeDocuments(places, members.length, known, sorted.length);
+    documents.pick('sketch', method.sketchSize, sorted, heap.view(sketches, regions[2].capacity));
+    const pairs = this.listPairs(
+      method.screening,
+      places,
+      sketches,
+      lowerBound(sorted, documents.references),
+    );
+    for (const region of regions) region.release();
+    return pairs;
+  }
+
+  private listPairs(
+    { values, least }: Screening = { values: 0, least: 0 },
+    places: number,
+    sketches: number,
+    firstInput: number,
+  ): Uint32Array {
+    const { heap, call } = this.run.kernel;
+    const list = heap.region(1 << 20);
+    let count = 0;
+    const distinct = (): Uint32Array => {
+      count = sortPairs(new Uint32Array(heap.bytes.buffer, list.address, count * 2));
+      return new Uint32Array(heap.bytes.buffer, list.address, count * 2);
+    };
+    for (let bucket = 0, first = 0; bucket < this.sizes.length; bucket++) {
+      // Most pairs come up in many bands.
+      if (count * 8 + BUCKET_ROOM > list.capacity)
+        list.reserve(distinct().byteLength * 4, count * 8);
+      const size = this.sizes.items[bucket];
+      const [from, to] = [places + first * 4, list.address + count * 8];
+      const most = size * PAIRS_PER_MEMBER;
+      const found = call.screenPairs(from, size, firstInput, sketches, values, least, to, most);
+      if (found >= 0) count += found;
+      else this.addCrowd(this.members.items.slice(first, first + size));
+      first += size;
+    }
+    const pairs = distinct().slice();
+    list.release();
+    return pairs;
   }
 
   private addCrowd(members: Float64Array): void {
@@ -137,6 +163,6 @@ export const stage: Stage<CandidateCounts> = {
   async perform(run, task, table) {
     const candidates = new Candidates(run);
     for (const source of run.tables('bucket')) candidates.collect(source.numbers(`buckets${task}`));
-    return candidates.write(candidates.screen(await run.method()), table);
+    return candidates.write(await run.method(), table);
   },
 };

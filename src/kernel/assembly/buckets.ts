@@ -1,0 +1,91 @@
+/** The loops of bucketing that touch every key, and of screening that touch every pair. */
+import { equalNibbles } from './minhash';
+
+/**
+ * Nearly every key is alone in its bucket, and a filter finds most of those. It is two Bloom
+ * filters, of the keys seen and of those seen again: a key has three bits in each half of one cell.
+ */
+function cellOf(key: u64, cells: usize, count: u32): usize {
+  return cells + ((<usize>(((key >> 32) * <u64>count) >> 32)) << 3);
+}
+
+function bitsOf(key: u64): u32 {
+  const low = <u32>key;
+  return (1 << (low >> 1)) | (1 << (low >> 6)) | (1 << (low >> 11));
+}
+
+/** Notes the odd ones among `count` keys of 64 bits. */
+export function noteKeys(keys: usize, count: u32, cells: usize, cellCount: u32): void {
+  for (let p = keys; p < keys + count * 8; p += 8) {
+    const key = load<u64>(p);
+    const cell = inline.always(cellOf(key, cells, cellCount));
+    const bits = inline.always(bitsOf(key)) * (<u32>key & 1);
+    const known = load<u64>(cell);
+    const again = <u64>((<u32>known & bits) === bits ? bits : 0);
+    store<u64>(cell, known | bits | (again << 32));
+  }
+}
+
+/** Lists, as u32, the places of the keys that may have been noted twice; gives their count. */
+export function listRepeatedKeys(
+  keys: usize,
+  count: u32,
+  cells: usize,
+  cellCount: u32,
+  places: usize,
+): u32 {
+  let found: u32 = 0;
+  for (let i: u32 = 0; i < count; i++) {
+    const key = load<u64>(keys + i * 8);
+    const bits = inline.always(bitsOf(key));
+    const again = load<u32>(inline.always(cellOf(key, cells, cellCount)), 4);
+    store<u32>(places + found * 4, i);
+    found += <u32>((again & bits) === bits) & <u32>key;
+  }
+  return found;
+}
+
+/** Replaces each of `count` documents (f64) by its place (u32) among the ascending `known`. */
+export function placeDocuments(documents: usize, count: u32, known: usize, knownCount: u32): void {
+  for (let i: u32 = 0; i < count; i++) {
+    // The bits of floats that are not negative have the order of their values.
+    const document = load<u64>(documents + i * 8);
+    let place: u32 = 0;
+    for (let left = knownCount; left > 1; left -= left >> 1) {
+      const middle = place + (left >> 1);
+      place += (left >> 1) & -(<u32>(load<u64>(known + middle * 8) <= document));
+    }
+    store<u32>(documents + i * 4, place);
+  }
+}
+
+/**
+ * Lists, as two u32 each, the pairs among `count` ascending places whose compact signatures agree
+ * in at least `least` of `k` values, except those wholly below `firstInput`. Gives their count, or
+ * -1 if it would pass `most`.
+ */
+export function screenPairs(
+  members: usize,
+  count: u32,
+  firstInput: u32,
+  sketches: usize,
+  k: u32,
+  least: u32,
+  pairs: usize,
+  most: u32,
+): i32 {
+  const size = ((k + 31) >> 5) << 4;
+  let found: u32 = 0;
+  for (let j: u32 = 1; j < count; j++) {
+    const b = load<u32>(members + j * 4);
+    for (let i: u32 = 0; i < j && b >= firstInput; i++) {
+      const a = load<u32>(members + i * 4);
+      if (equalNibbles(sketches + a * size, sketches + b * size, k) < least) continue;
+      if (found === most) return -1;
+      store<u32>(pairs + found * 8, b);
+      store<u32>(pairs + found * 8, a, 4);
+      found++;
+    }
+  }
+  return found;
+}
