@@ -3,6 +3,7 @@ import { constants } from 'node:os';
 import { type Command, invoke } from '../commands/command.js';
 import { toJsonText } from '../report/json-text.js';
 import { printable } from '../report/terminal.js';
+import { calmOptimizer } from './optimizer.js';
 import { progressDisplay } from './progress.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -23,6 +24,7 @@ function watchSignals(): AbortSignal {
 /** Gives the exit code. */
 export async function execute(command: Command, typed: Record<string, unknown>): Promise<number> {
   const { json, quiet, debug: _, ...passed } = typed;
+  calmOptimizer();
   const signal = watchSignals();
   const display = quiet ? undefined : progressDisplay();
   try {

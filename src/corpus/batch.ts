@@ -9,8 +9,8 @@ import { IgnorePattern } from './ignore-pattern.js';
 import type { RecordSink, RecordView, WantedKey } from './records.js';
 import { addText, roleFilter } from './text.js';
 
-/** A batch's input, raw text and normalised text fit in a core's second-level cache together. */
-const BATCH_BYTES = 192 << 10;
+/** Enough texts to keep MD5's lanes full, and few enough to stay near the core's caches. */
+const BATCH_BYTES = 448 << 10;
 export const BATCH_RECORDS = 2000;
 
 export const USABLE = 0;

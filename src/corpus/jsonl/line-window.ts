@@ -3,7 +3,7 @@ import type { Heap, Region } from '../../kernel/heap.js';
 import type { ByteSource } from './bytes.js';
 
 const NEWLINE = 0x0a;
-const BLOCK = 128 << 10;
+const BLOCK = 256 << 10;
 
 export class LineWindow {
   /** The addresses of the whole lines at hand. The last ends in a newline, added if need be. */

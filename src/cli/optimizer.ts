@@ -1,0 +1,24 @@
+/**
+ * Makes V8 wait longer before it optimises JavaScript. The hot loops are in the kernel, and at its
+ * usual eagerness V8 spends a quarter of a short run compiling, in every thread, code that is about
+ * to finish. Only the command does this: a library must leave its host's settings alone.
+ */
+import { createRequire } from 'node:module';
+
+/** By V8's major version. Later ones have a cheap middle tier, and need none. */
+const FLAGS: Record<string, string> = {
+  11: '--interrupt-budget=1500000',
+  12: '--invocation-count-for-turbofan=40000 --invocation-count-for-osr=10000',
+};
+
+/** A changed flag voids Node's cache of its own compiled modules, so threads get to start first. */
+const DELAY_MS = 150;
+
+export function calmOptimizer(): void {
+  const flags = FLAGS[process.versions.v8.split('.')[0]];
+  if (flags === undefined) return;
+  setTimeout(() => {
+    const v8 = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
+    v8.setFlagsFromString(flags);
+  }, DELAY_MS).unref();
+}
