@@ -71,7 +71,7 @@ export function addedBy(run: Run): RankedSet {
     const { references, total, blockSize } = documents;
     const added = new RankedSet(total - references);
     const states = new Uint8Array(blockSize);
-    for (let block = documents.blockOf(references); block < documents.blocks; block++) {
+    for (let block = documents.blockOf(references); block * blockSize < total; block++) {
       const first = Math.max(references, block * blockSize);
       const end = Math.min(total, (block + 1) * blockSize);
       documents.read('state', 1, first, end, states);

@@ -40,13 +40,14 @@ export function forEachKey(
   visit: (key: number, document: number) => void,
 ): void {
   const { documents } = run;
-  const { references, total, blockSize } = documents;
+  const { references, total } = documents;
+  const step = Math.min(documents.blockSize, total - references);
   const [column, width] =
     table === 0 ? ['digest', digestSize(run.job.settings) / 4] : [`key${table - 1}`, 2];
-  const words = new Uint32Array(blockSize * width);
-  const states = new Uint8Array(blockSize);
-  for (let first = references; first < total; first += blockSize) {
-    const end = Math.min(total, first + blockSize);
+  const words = new Uint32Array(step * width);
+  const states = new Uint8Array(step);
+  for (let first = references; first < total; first += step) {
+    const end = Math.min(total, first + step);
     documents.read(column, width * 4, first, end, words);
     if (table === 0) documents.read('state', 1, first, end, states);
     for (let i = 0; i < end - first; i++) {
