@@ -11,7 +11,7 @@ import type { Run } from '../run.js';
 import type { Stage } from '../stage.js';
 
 /** The documents of a block that any task of the stage before wants, ascending. */
-function wantedIn(run: Run, block: number): Float64Array {
+export function wantedIn(run: Run, block: number): Float64Array {
   const last = run.once('wanted', () => ({
     block: -1,
     documents: new Float64Array(0) as Float64Array,
