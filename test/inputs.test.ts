@@ -80,6 +80,7 @@ describe.each(['gzip', 'zstd'])('%s', (kind) => {
 test.each([
   [Buffer.from('{"text":"\xe9\xe9n"}\n', 'latin1'), /not valid UTF-8.*legacy code page.*iconv/],
   ['{"text":"a"}{"text":"b"}\n', /more follows the record.*one record on each line/],
+  ['{"text":"a"}\r{"text":"b"}\n', /bare carriage return.*tr /],
   ['{"text":"half\n', /the line ends inside a string\)\. Fix it, or pass --on-error skip/],
   ['{"text":"a","n":01}\n', /not valid JSON/],
   ['"text"\n', /not a JSON object/],

@@ -28,6 +28,9 @@ export function describeFault(status: number, before: Uint8Array, after: Uint8Ar
         ? invalid('the line ends inside the record; is the file cut off or pretty-printed?', PRETTY)
         : invalid('the line ends inside the record');
     case 8:
+      if (before.at(-1) === 0x0d) {
+        return invalid('lines end in a bare carriage return', "Convert them with `tr '\\r' '\\n'`");
+      }
       return after[0] === 0x7b || after[0] === 0x2c
         ? invalid(`more follows the record ${at}`, 'Put one record on each line, as `jq -c .` does')
         : invalid(`${seen} follows the record ${at}`);
