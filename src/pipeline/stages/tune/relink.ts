@@ -1,15 +1,19 @@
 /**
- * The edges at this job's threshold, from those that the link stage found at a lower one. One task
- * for each of that stage's. Writes `edges`, as it does.
+ * The edges at this job's threshold, from the cluster stage's table at the next lower one. Each
+ * task takes a share of the components there. Writes `edges`, as the link stage does.
  */
 import { spanClusters } from '../../../sketches/crowd.js';
 import { groupItems } from '../../../sketches/grouping.js';
 import { SLACK } from '../../../sketches/jaccard.js';
 import { lowerBound, NumberList, sortDistinct } from '../../../sketches/number-list.js';
 import { UnionFind } from '../../../sketches/union-find.js';
+import { Store } from '../../../store/store.js';
+import type { TableReader } from '../../../store/table-reader.js';
 import { Evidence } from '../../evidence.js';
 import type { Settings } from '../../job.js';
-import type { Stage } from '../../stage.js';
+import type { Run } from '../../run.js';
+import { evenTasks, type Stage } from '../../stage.js';
+import type { ClusterCounts } from '../cluster.js';
 import { EDGE_WIDTH, PAIR, pushEdge, SPANNING } from '../link.js';
 
 /** The documents of each component, ascending. `ends` holds two documents for each edge. */
@@ -26,25 +30,40 @@ function* componentsOf(ends: Float64Array): Generator<Float64Array> {
   }
 }
 
+/** The tasks for each settle task: a few large crowds would otherwise keep one thread busy alone. */
+const SHARES = 4;
+
+/** Through a store of its own, since this job's cluster stage is about to replace the table. */
+function readLower<Result>(run: Run, read: (table: TableReader<ClusterCounts>) => Result): Result {
+  const store = new Store(run.job.dir, run.job.durable);
+  try {
+    return read(store.find(...run.tableKey('cluster', 0)) as TableReader<ClusterCounts>);
+  } finally {
+    store.close();
+  }
+}
+
 export const stage: Stage = {
   title: 'Verifying',
-  plan: (run) => run.tables('link').map((table) => table.length('edges') + 1),
+  plan: (run) => evenTasks(readLower(run, ({ meta }) => meta.settleTasks) * SHARES),
   async perform(run, task, table) {
     const { threshold } = run.job.settings as Settings & { threshold: number };
+    const share = task % SHARES;
+    const rows = readLower(run, (lower) => lower.numbers(`edges${(task - share) / SHARES}`));
     const edges = table.column('edges');
     const spanning = new NumberList();
-    for (const rows of run.table('link', task).rows('edges', EDGE_WIDTH)) {
-      for (let at = 0; at < rows.length; at += EDGE_WIDTH) {
-        if (rows[at + 3] === SPANNING) {
-          spanning.push(rows[at]);
-          spanning.push(rows[at + 1]);
-        } else if (rows[at + 2] >= threshold - SLACK) {
-          pushEdge(edges, rows[at], rows[at + 1], rows[at + 2], PAIR);
-        }
+    for (let at = 0; at < rows.length; at += EDGE_WIDTH) {
+      if (rows[at + 3] === SPANNING) {
+        spanning.push(rows[at]);
+        spanning.push(rows[at + 1]);
+      } else if (share === 0 && rows[at + 2] >= threshold - SLACK) {
+        pushEdge(edges, rows[at], rows[at + 1], rows[at + 2], PAIR);
       }
     }
     // A crowd's edges only connect it, and may pass over its closest pairs: search it again.
+    let component = 0;
     for (const members of componentsOf(spanning.view())) {
+      if (component++ % SHARES !== share) continue;
       spanClusters((await Evidence.of(run)).crowd(members), (a, b, similarity) => {
         pushEdge(edges, members[a], members[b], similarity, SPANNING);
       });
