@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { documents, filesIn, jsonl, ROOT, words, workspace } from './support/dedup.js';
+import { documents, filesIn, jsonl, ROOT, snapshot, words, workspace } from './support/dedup.js';
 import { HOSTILE, UNSAFE } from './support/hostile.js';
 
 // 104 words are 100 shingles, so a shift by one word gives a similarity of 99/101.
@@ -84,6 +84,16 @@ describe('methods', () => {
     expect(found(w, '--config c.yaml --distance 16')).toBe(3);
     expect(w.fail('check data --config c.yaml --method exact')).toContain('--weights is an option');
     expect(w.run('check --method simhash --help').stdout).toMatch(/--distance(?![\s\S]*--bands)/);
+    expect(found(w, '--method contained --threshold 0.95')).toBe(3);
+  });
+
+  test('an index is reference data, and is left as it was', () => {
+    const w = corpus();
+    w.run('fuzzy test.jsonl --index seen');
+    const before = snapshot(w.path('seen'));
+    const { stdout } = w.run('check data --index seen --max-duplicates 3', { code: 1 });
+    expect(stdout).toMatch(/FAIL 1 leak .*\n.*in\.jsonl:6 \(id 5\) repeats test\.jsonl:1/);
+    expect(snapshot(w.path('seen'))).toEqual(before);
   });
 });
 

@@ -73,6 +73,20 @@ describe('dedup split', () => {
     expect(w.summary()).toMatchObject({ rejected: 1, splits: { one: 2, two: 2 } });
   });
 
+  test.each(['simhash', 'semantic --embedding-field v'])('takes --method %s', (method) => {
+    const w = workspace();
+    const record = (i, twin) => {
+      const v = Array.from({ length: 10 }, (_, k) => (k === i ? 1 : twin / 100));
+      return { id: `c${i} ${twin}`, v, text: words(0, 50, `c${i}x`) + '!'.repeat(twin) };
+    };
+    w.write(
+      'in.jsonl',
+      jsonl([0, 1].flatMap((twin) => [0, 1, 2, 3, 4].map((i) => record(i, twin)))),
+    );
+    w.run(`split in.jsonl -o out --ratios a=0.6,b=0.4 --method ${method}`);
+    expect(['out/a', 'out/b'].map((side) => clustersOf(w.idsIn(side)).length)).toEqual([3, 2]);
+  });
+
   test('warns when a cluster is too large for the ratios', () => {
     const w = workspace();
     w.write('in.jsonl', documents([...new Array(18).fill('same'), 'a', 'b']));
@@ -89,6 +103,7 @@ describe('dedup split', () => {
     ['--ratios a=0.5,rejected=0.5', 'is taken'],
     ['--link direct', 'would leak'],
     ['--against in.jsonl', 'keeps every record'],
+    ['--method contained', 'makes no clusters'],
     ['-o -', 'Give -o a folder'],
   ])('refuses %s', (flags, reason) => {
     expect(workspace().fail(`split in.jsonl ${flags}`)).toContain(reason);

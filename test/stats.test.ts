@@ -127,3 +127,13 @@ test('prints hostile texts and field names as text, and an empty file as empty',
   w.write('empty.jsonl', '');
   expect(stats(w, 'empty.jsonl')).toMatchObject({ documents: 0, fields: [], texts: null });
 });
+
+test('finds a repeated line far into a text of many lines', () => {
+  const w = workspace();
+  const lines = Array.from({ length: 10_000 }, (_, i) => `line ${i}`);
+  w.write('in.jsonl', documents([lines.join('\n'), 'line 9000']));
+  expect(stats(w, 'in.jsonl').lines).toMatchObject({
+    total: 10_001,
+    top: [{ text: 'line 9000', count: 2 }],
+  });
+});

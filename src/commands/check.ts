@@ -78,9 +78,9 @@ export const command = defineCommand({
     if (context.given.has('maxLeaks') && !referenced) {
       throw new DedupError('usage', '--max-leaks needs reference data. Add --against PATH.');
     }
-    const { recipe, extension } = await methods.plan(values, context);
+    const [recipe, added] = await methods.plan(values, context);
     const maxLeaks = referenced ? values.maxLeaks : undefined;
-    const result = await check(recipe, { ...values, maxLeaks, extension }, context);
+    const result = await check(recipe, { ...values, ...added, maxLeaks }, context);
     if (values.format === 'github') addToStepSummary(result);
     return result;
   },

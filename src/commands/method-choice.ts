@@ -1,6 +1,6 @@
 /** `--method`, for the commands that run any method: loads it, and adds its options to theirs. */
 import { DedupError, flagOf } from '../errors.js';
-import type { Extension } from '../pipeline/deduplicate.js';
+import type { Request } from '../pipeline/deduplicate.js';
 import type { Recipe } from '../pipeline/job.js';
 import type { Context, VaryingOptions } from './command.js';
 import { type MethodSpec, placementOptions } from './method-command.js';
@@ -9,7 +9,7 @@ import { choice } from './options/kinds.js';
 import { type OptionSet, option, parseOptions } from './options/option.js';
 import { refusing } from './options/refused.js';
 
-const METHODS = ['exact', 'fuzzy', 'simhash', 'semantic'] as const;
+const METHODS = ['exact', 'fuzzy', 'simhash', 'contained', 'semantic'] as const;
 
 export const methodOption = option(
   { ...choice(METHODS), placeholder: 'NAME' },
@@ -27,10 +27,15 @@ export const runningOptions = Object.fromEntries(
 
 type Values = Record<string, unknown>;
 
-async function loadSpec(name: string): Promise<MethodSpec> {
-  const { method }: { method: MethodSpec } = await import(`../commands/${name}.ts`);
-  return method;
+/** What a method's command file exports. */
+interface MethodFile {
+  method: MethodSpec;
+  /** For a method whose workers need more memory than most. */
+  workersFor?(values: Values): number | undefined;
 }
+
+const loadFile = (name: string): Promise<MethodFile> => import(`../commands/${name}.ts`);
+const loadSpec = async (name: string): Promise<MethodSpec> => (await loadFile(name)).method;
 
 function methodIn({ method }: Values): string {
   if (method === 'paragraphs') {
@@ -73,11 +78,12 @@ export class MethodChoice implements VaryingOptions {
     throw new DedupError('usage', `${cause}. Leave it out, or change --method.`);
   }
 
-  /** What the chosen method asks of the pipeline. */
-  async plan(values: Values, context: Context): Promise<{ recipe: Recipe; extension?: Extension }> {
-    const spec = await loadSpec(methodIn(values));
-    const recipe = await spec.recipe(values, context);
-    return { recipe, extension: await spec.extension?.(values, recipe) };
+  /** What the chosen method asks of the pipeline, and adds to the request. */
+  async plan(values: Values, context: Context): Promise<[Recipe, Partial<Request>]> {
+    const { method, workersFor } = await loadFile(methodIn(values));
+    const recipe = await method.recipe(values, context);
+    const extension = await method.extension?.(values, recipe);
+    return [recipe, workersFor ? { extension, workers: workersFor(values) } : { extension }];
   }
 
   /** The command's own options come first in its help, and win over the method's. */

@@ -99,9 +99,14 @@ export const command = defineCommand({
     if (values.output === '-') {
       throw new DedupError('usage', 'several splits cannot go to stdout. Give -o a folder.');
     }
+    if (values.method === 'contained') {
+      const reason =
+        '--method contained makes no clusters: one excerpt may lie in many records that do not match each other. Remove the excerpts with `dedup contained`, and split what stays.';
+      throw new DedupError('usage', reason);
+    }
     const ratios = checkRatios(values.ratios);
-    const { recipe, extension } = await methods.plan(values, context);
-    return split(recipe, { ...values, ratios, extension }, context);
+    const [recipe, added] = await methods.plan(values, context);
+    return split(recipe, { ...values, ...added, ratios }, context);
   },
   render: (summary, { output }) => renderSplit(summary, output),
   warnings: (summary) => summary.warnings,

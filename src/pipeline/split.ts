@@ -65,6 +65,7 @@ export function split(method: Recipe, request: SplitRequest, hooks: Hooks): Prom
     command: 'split',
     settings,
     stages: [...matching, 'split/sides', 'split/list'],
+    adjustable: [...(method.adjustable ?? []), 'ratios', 'seed'],
     folders: [...Object.keys(ratios), 'rejected'],
   };
   const extension: Extension = {

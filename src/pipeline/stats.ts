@@ -1,8 +1,8 @@
 /** What is in a corpus: its fields, the lengths of its texts, and what repeats most. */
 import type { PassedOver } from '../corpus/discover.js';
 import { type FieldCounts, FieldTally } from '../corpus/field-tally.js';
+import { LineHasher } from '../kernel/line-hasher.js';
 import { decodeFields } from '../kernel/wtf8.js';
-import { forEachLine } from '../methods/stats.js';
 import type { Frequencies } from '../sketches/heavy-hitters.js';
 import { linesIn } from '../store/lines.js';
 import type { SliceCounts } from './documents.js';
@@ -63,7 +63,7 @@ function lengthsOf(run: Run): Lengths {
   return { total, mean: Math.round(total / texts), ...Object.fromEntries(quantiles), max };
 }
 
-function startOf(text: Buffer): string {
+function startOf(text: Uint8Array): string {
   let end = Math.min(text.length, TEXT_BYTES);
   while ((text[end] & 0xc0) === 0x80) end--;
   return decodeFields(text.subarray(0, end)).join('\n') + (end < text.length ? '…' : '');
@@ -84,24 +84,16 @@ function findLines(run: Run, places: number[]): Map<number, [document: number, l
   return found;
 }
 
-function lineOf(text: Buffer, wanted: number): Buffer {
-  let found = text;
-  let line = 0;
-  forEachLine(text, (start, end) => {
-    if (line++ === wanted) found = text.subarray(start, end);
-  });
-  return found;
-}
-
 async function repeatedOf(run: Run, kind: 'texts' | 'lines'): Promise<Repeated> {
   const { meta } = run.table<Frequencies>('count', kind === 'texts' ? 0 : 1);
   const places = meta.top.map(({ place }) => place);
   const lines = kind === 'lines' ? findLines(run, places) : undefined;
+  const hasher = new LineHasher(run.kernel);
   const top: Repeated['top'] = [];
   for (const { count, place } of meta.top) {
     const [document, line] = lines?.get(place) ?? [place];
     const text = await textOf(run, document, 'compared');
-    const shown = line === undefined ? text : lineOf(text, line);
+    const shown = line === undefined ? text : hasher.line(text, line);
     top.push({ count, text: startOf(shown), first: recordOf(run, document) });
   }
   return { ...meta, top };

@@ -6,7 +6,7 @@ import { CountMin } from './count-min.js';
 import { HyperLogLog } from './hyperloglog.js';
 import { NumberIndex } from './number-index.js';
 
-/** Visits every hash, with a number that tells where it is, the same way each time. */
+/** Visits every hash as two signed words, with a number that tells where it is, the same way each time. */
 export type HashStream = (visit: (high: number, low: number, place: number) => void) => void;
 
 export interface Repeat {
@@ -57,7 +57,7 @@ export function frequenciesOf(
   stream((high, low, place) => {
     const bound = bounds.countHash(high, low);
     if (bound < Math.max(2, floor)) return;
-    const key = high * 2 ** 21 + (low >>> 11);
+    const key = (high >>> 0) * 2 ** 21 + (low >>> 11);
     if (bound === floor && slots.find(key) < 0) return;
     const slot = slots.add(key);
     if (slot === candidates.length) candidates.push({ key, bound, count: 0, place });

@@ -38,7 +38,7 @@ export function forEachUsable(
 function texts(run: Run): HashStream {
   return (visit) =>
     forEachUsable(run, 'digest', 4, (words, at, document) => {
-      visit(words[at], words[at + 1], document);
+      visit(words[at] | 0, words[at + 1] | 0, document);
     });
 }
 
@@ -48,7 +48,7 @@ function lines(run: Run): HashStream {
     let place = 0;
     for (const table of run.tables('scan')) {
       for (const rows of table.rows('lineHash', 1)) {
-        const words = new Uint32Array(rows.buffer, 0, rows.length * 2);
+        const words = new Int32Array(rows.buffer, 0, rows.length * 2);
         for (let at = 0; at < words.length; at += 2) visit(words[at], words[at + 1], place++);
         run.advance(rows.length / 2); // the stream is gone through twice
       }
