@@ -151,9 +151,10 @@ export class OutputFolder {
    * marks it as incomplete. `names` are all the files that may come. Any number may do this at once.
    */
   reopen(names: readonly string[]): void {
+    const wasComplete = existsSync(join(this.dir, SUMMARY));
     const all = new Set([SUMMARY, ...this.earlierFiles(), ...names]);
     writeAtomically(join(this.dir, JOURNAL), JSON.stringify([...all]));
-    this.remove(SUMMARY);
+    if (wasComplete) this.remove(SUMMARY);
   }
 
   /** Ends what `reopen` began, once the files `names` are in place. It may be done twice. */

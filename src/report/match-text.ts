@@ -63,8 +63,14 @@ function media({ settings }: Summary): string[] {
   ];
 }
 
+function groups({ settings }: Summary): string[] {
+  const table = printable(String(settings.groups));
+  return [`Match: one group in ${table}, taken on trust; similarity is on ${gramsOf(settings)}.`];
+}
+
 /** `check` and `split` run any method under their own name, so a method is known by a setting. */
 const BY_SETTING = Object.entries({
+  groups,
   mediaField: media,
   verify: fuzzy,
   weights: simhash,

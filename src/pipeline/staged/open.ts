@@ -1,0 +1,92 @@
+/** Takes up a work directory where an earlier command left it, even after it has been moved. */
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { InputFile } from '../../corpus/discover.js';
+import { splitPattern } from '../../corpus/walk.js';
+import { DedupError } from '../../errors.js';
+import type { Sources } from '../inputs.js';
+import type { Recipe } from '../job.js';
+import { type Location, type Manifest, readManifest } from '../manifest.js';
+import { Fingerprints } from '../work.js';
+
+export interface OpenWork {
+  work: string;
+  recipe: Recipe;
+  sources: Sources;
+}
+
+/** Undefined if the folder holds no work yet. */
+export function readFuzzyManifest(work: string): Manifest | undefined {
+  const manifest = readManifest(work);
+  if (manifest === undefined || manifest.command === 'fuzzy') return manifest;
+  const reason = `was made by \`dedup ${manifest.command}\`, which has no separate stages. Run that, or give --work an empty folder.`;
+  throw new DedupError('state', reason, { file: work });
+}
+
+/** The paths to try: where it is if it moved with the work directory, and where it was. */
+function pathsOf(work: string, { path, relativePath }: Location): string[] {
+  return [...new Set([resolve(work, relativePath), path])];
+}
+
+/** As it was typed, if that still means the same from here. */
+function labelOf({ label }: Location, path: string): string {
+  return resolve(label) === path ? label : path;
+}
+
+/** The arguments that earlier runs were given, followed by those of `typed` that are new. */
+export function withEarlier(
+  work: string,
+  earlier: readonly Location[],
+  typed: readonly string[] = [],
+): string[] {
+  const given = new Set(typed.map((argument) => resolve(argument)));
+  const exists = (path: string): boolean =>
+    existsSync(path) || existsSync(splitPattern(path)?.base ?? path);
+  const left = earlier.filter((one) => !pathsOf(work, one).some((path) => given.has(path)));
+  if (left.length === 0) return [...typed];
+  const old = earlier.map((one) => {
+    const paths = pathsOf(work, one);
+    const path = paths.find((path) => given.has(path)) ?? paths.find(exists);
+    if (path !== undefined) return labelOf(one, path);
+    if (one.label.startsWith('~/')) return one.label;
+    const reason = `${work} holds the signatures of this input, which is missing. Put it back, or give --work an empty folder.`;
+    throw new DedupError('input', reason, { file: one.label });
+  });
+  const known = new Set(old.map((argument) => resolve(argument)));
+  return [...old, ...typed.filter((argument) => !known.has(resolve(argument)))];
+}
+
+/** The manifest's files, each of which must be as it was scanned. */
+function findFiles(work: string, manifest: Manifest): InputFile[] {
+  const fingerprints = new Fingerprints(work, manifest);
+  return manifest.files.map((stored, index) => {
+    const { relativePath: _, stamp: __, ...file } = stored;
+    const present = pathsOf(work, stored).filter((path) => existsSync(path));
+    for (const path of present) {
+      const { size, mtimeMs } = statSync(path);
+      if (!fingerprints.match(index, { path, size })) continue;
+      return { ...file, path, label: labelOf(stored, path), mtimeMs };
+    }
+    const rerun = `run \`dedup minhash --work ${work}\` and the later stages again`;
+    const reason =
+      present.length > 0
+        ? `this input is not known to be as \`dedup minhash\` read it: it has changed, or was not read to the end. To take it as it is, ${rerun}.`
+        : `this input is missing. Put it back, or ${rerun}.`;
+    throw new DedupError('input', reason, { file: labelOf(stored, present[0] ?? stored.path) });
+  });
+}
+
+export function openWork(work: string): OpenWork {
+  const manifest = readFuzzyManifest(work);
+  if (!manifest) {
+    const reason = `holds no work. Begin with \`dedup minhash INPUT --work ${work}\`.`;
+    throw new DedupError('state', reason, { file: work });
+  }
+  const { formatVersion, scheme, basis, inputs, against, files, parts, ...rest } = manifest;
+  const { referenceFiles, passedOver, ...recipe } = rest;
+  return {
+    work,
+    recipe,
+    sources: { files: findFiles(work, manifest), referenceFiles, passedOver },
+  };
+}
