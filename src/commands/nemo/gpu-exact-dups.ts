@@ -1,0 +1,38 @@
+/** `dedup gpu_exact_dups`. */
+import { join } from 'node:path';
+import { sideRecipe, withSideDriver } from '../../pipeline/staged/side-job.js';
+import { plural } from '../../report/terminal.js';
+import { checkedText } from '../options/kinds.js';
+import { option } from '../options/option.js';
+import { dataFlags, firstFiles, placementOf } from './dedup-flags.js';
+import { nemoCommand, requiredPath } from './nemo-command.js';
+import { runTableJob } from './table-job.js';
+
+export const command = nemoCommand({
+  name: 'gpu_exact_dups',
+  summary: 'list the records whose text is identical',
+  examples: ['gpu_exact_dups --input-data-dirs data --output-dir results --input-json-id-field id'],
+  options: {
+    ...dataFlags,
+    outputDir: requiredPath('Output', 'where to write _exact_duplicates.parquet'),
+    hashMethod: option(
+      checkedText('md5', 'md5', (name) => name === 'md5'),
+      { group: 'Matching', default: 'md5', help: 'the digest' },
+    ),
+  },
+  async run(values, context) {
+    const table = join(values.outputDir, '_exact_duplicates.parquet');
+    const recipe = sideRecipe('exact', {
+      textField: [values.inputJsonTextField],
+      idField: values.inputJsonIdField,
+    });
+    const stages = ['copies', 'tables/digest-rows'];
+    const rows = await withSideDriver(
+      placementOf(values, values.outputDir),
+      context,
+      (driver, found) =>
+        runTableJob(driver, { recipe, sources: firstFiles(found, values), stages, table }),
+    );
+    return { message: `${plural(rows, 'record')} with a copy`, outputs: [table] };
+  },
+});
