@@ -28,7 +28,7 @@ export function create(kernel: Kernel, settings: MediaSettings): Omit<Method, 'f
     let most = 0;
     let y = b.address + PROOF_SIZE;
     for (let x = a.address + PROOF_SIZE; x < a.address + a.size; x += sizeAt(x), y += sizeAt(y)) {
-      const distance = hammingDistance(heap.words, x / 4, y / 4);
+      const distance = hammingDistance(heap.words, x / 4, heap.words, y / 4);
       if (!accepts(distance, x, y)) return -1;
       most = Math.max(most, distance);
     }
@@ -38,7 +38,7 @@ export function create(kernel: Kernel, settings: MediaSettings): Omit<Method, 'f
     distance <= settings.distance &&
     (settings.verify === 'none' || lookAlike(thumbnailAt(x), thumbnailAt(y)));
   const sameProofs = (a: Blob, b: Blob): boolean =>
-    hammingDistance(heap.words, a.address / 4, b.address / 4, PROOF_SIZE / 4) === 0;
+    hammingDistance(heap.words, a.address / 4, heap.words, b.address / 4, PROOF_SIZE / 4) === 0;
 
   return {
     ...hamming,
