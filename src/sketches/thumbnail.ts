@@ -22,6 +22,8 @@ const CLOSE_UPS = NUMBERS + TILES;
 const CLOSE_SIDE = TILE * ZOOM;
 const CLOSE_UP = CLOSE_SIDE * CLOSE_SIDE;
 const MOST_CLOSE_UPS = 20;
+/** Blur parts an enlarged picture's close-ups from its original's: only a mere mark is worth that. */
+const MOST_IF_ENLARGED = 6;
 /** A tile is flat if its luma spans no more than this. */
 const FLAT = 4;
 
@@ -108,7 +110,6 @@ function stretchAndTurn(rgba: Uint8Array, width: number): Uint8Array {
 /** From rows of `width` pixels of red, green, blue and alpha. */
 export function thumbnailOf(pixels: Uint8Array, width: number): Uint8Array {
   const height = pixels.length / 4 / width;
-  // An enlarged picture is too blurred to be compared closely.
   const enlarged = width < SOURCE_SIDE || height < SOURCE_SIDE;
   const rgba = enlarged ? stretchAndTurn(stretchAndTurn(pixels, width), height) : pixels;
   const thumbnail = new Uint8Array(closeUpAt(MOST_CLOSE_UPS + 2));
@@ -119,7 +120,7 @@ export function thumbnailOf(pixels: Uint8Array, width: number): Uint8Array {
     if (reduceTile(rgba, background, tile, closeUp, thumbnail) <= FLAT) continue;
     thumbnail[NUMBERS + tile] = ++busy;
   }
-  const closeUps = enlarged || busy > MOST_CLOSE_UPS ? 0 : busy;
+  const closeUps = busy > (enlarged ? MOST_IF_ENLARGED : MOST_CLOSE_UPS) ? 0 : busy;
   if (closeUps === 0) thumbnail.fill(0, NUMBERS, CLOSE_UPS);
   const note = (place: number, at: number, stride: number): void => {
     const { contrast } = compareTiles(thumbnail, at, thumbnail, at, stride);

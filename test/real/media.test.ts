@@ -39,14 +39,18 @@ describe('dedup media, on pictures', () => {
         const original = `${kind}${number}.png`;
         files[original] = await draw(kind, number);
         for (const [how, copy] of Object.entries(COPIES)) {
-          // At this size a word or a page is a blur that any other would give.
-          if (how.startsWith('200') && (kind === 'word' || kind === 'page')) continue;
           files[`${original} ${how}`] = await copy(sharp(files[original]), 600).toBuffer();
           expected[`${original} ${how}`] = original;
         }
       }
     }
-    const { matches, path } = setUp(files);
+    const { matches: all, path } = setUp(files);
+    // At 200 pixels a word is a blur. It need not match its original, but may match no other.
+    const blurs = Object.keys(files).filter((name) => /^word.* 200/.test(name));
+    const matches = (flags) => ({
+      ...Object.fromEntries(blurs.map((name) => [name, expected[name]])),
+      ...all(flags),
+    });
     expect(matches('--hash dhash --distance 16')).toEqual(expected);
     expect(matches('--hash ahash --link direct')).toEqual(expected);
     expect(matches()).toEqual(expected);
