@@ -15,6 +15,8 @@ const MODEL_FILES = ['config.json', 'tokenizer.json', 'tokenizer_config.json', '
 /** What a worker takes with a model of the default's size. */
 const MODEL_MEMORY = 384 << 20;
 
+export const MOST_CELLS = 16_384;
+
 const OWN_RULES = ['hard', 'easy', 'random'];
 const RULES = `${OWN_RULES.join(', ')}, ${settingOptions.keep.kind.expects}`;
 const isRule = (rule: string): boolean =>
@@ -44,7 +46,7 @@ const options = {
     default: 'mean',
     help: "how the model's token vectors become one; its card says which it was trained with",
   }),
-  cells: option(integer(1, 16_384), {
+  cells: option(integer(1, MOST_CELLS), {
     group: 'Matching',
     defaultText: 'the square root of the number of documents',
     help: 'the most k-means centroids; changes speed and --keep hard or easy, never which pairs match',

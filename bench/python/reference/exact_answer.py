@@ -1,4 +1,4 @@
-"""`exact_answer exact|fuzzy|semantic CORPUS DIR`: the true clusters at the defaults, without sketches.
+"""`exact_answer exact|fuzzy|semantic CORPUS DIR`: the true clusters, without sketches.
 
 Writes DIR/digests (uint64, sorted) and DIR/clusters (int32), which score.ts reads. It shares no
 code with `dedup`. Shingles are compared by a 64-bit hash.

@@ -17,7 +17,7 @@ Vectors = npt.NDArray[np.float32]
 
 SEED = 42
 RECORDS_PER_TOPIC = 250
-# The shares of a vector's squared length that all have in common, that its topic gives, and its own.
+# Shares of a vector's squared length: common to all, from its topic, and its own.
 COMMON, TOPIC, OWN = 0.1, 0.45, 0.45
 COPIES = 12
 
