@@ -10,7 +10,10 @@ const RESULTS = 'cache/clustering_results';
 function prepared(config) {
   const dir = workspace();
   const angles = { a: 44, b: 50, c: 40, d: -40, e: -50, f: -44, g: 50, h: -50 };
-  const records = Object.entries(angles).map(([name, angle]) => ({ name, embeddings: atDegrees(angle) }));
+  const records = Object.entries(angles).map(([name, angle]) => ({
+    name,
+    embeddings: atDegrees(angle),
+  }));
   dir.write('cache/embeddings/part.jsonl', jsonl(records));
   dir.write('c.yaml', `cache_dir: cache\n${config}`);
   return dir;
@@ -30,12 +33,17 @@ test('semdedup_clustering writes the centroids, and the records around each', as
   expect(cells[0][3]).toEqual({
     name: 'g',
     embeddings: atDegrees(50).map((value) => expect.closeTo(value, 6)),
-    l2_dist_to_cent: expect.closeTo(Math.hypot(...atDegrees(50).map((value, i) => value - centroid[i])), 2),
+    l2_dist_to_cent: expect.closeTo(
+      Math.hypot(...atDegrees(50).map((value, i) => value - centroid[i])),
+      2,
+    ),
     cosine_dist_to_cent: expect.closeTo(1 - atDegrees(5.334)[0], 3),
   });
   const npy = readFileSync(dir.path(`${RESULTS}/kmeans_centroids.npy`));
   expect(npy.toString('latin1', 0, 128)).toMatch(/'shape': \(2, 2\), } +\n$/);
-  expect([npy.readFloatLE(128), npy.readFloatLE(132)]).toEqual(centroid.map((value) => expect.closeTo(value, 3)));
+  expect([npy.readFloatLE(128), npy.readFloatLE(132)]).toEqual(
+    centroid.map((value) => expect.closeTo(value, 3)),
+  );
 });
 
 test.each([
@@ -48,7 +56,9 @@ test.each([
   const rows = await readRows(dir.path(`${RESULTS}/unique_ids_${eps}.parquet/part.0.parquet`));
   expect(rows.map(({ name }) => name).join('')).toBe(ids);
   expect(Object.keys(rows[0])).toEqual(['name', 'cosine_dist_to_cent', 'cluster']);
-  expect(dir.read(`${RESULTS}/dedup_summary_${eps}.csv`)).toBe(`eps,kept,removed,total\n${eps},${8 - ids.length},${ids.length},8\n`);
+  expect(dir.read(`${RESULTS}/dedup_summary_${eps}.csv`)).toBe(
+    `eps,kept,removed,total\n${eps},${8 - ids.length},${ids.length},8\n`,
+  );
 });
 
 test.each([

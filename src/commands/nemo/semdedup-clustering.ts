@@ -23,7 +23,10 @@ function centroidsAsNpy(run: Run): Buffer {
     (_, i) => rows[Math.floor(i / dimensions) * length + (i % dimensions)] / ROW_SCALE,
   );
   const header = `{'descr': '<f4', 'fortran_order': False, 'shape': (${cells}, ${dimensions}), }`;
-  return Buffer.concat([Buffer.from(`${NPY_START}${header.padEnd(117)}\n`, 'latin1'), bytesOf(values)]);
+  return Buffer.concat([
+    Buffer.from(`${NPY_START}${header.padEnd(117)}\n`, 'latin1'),
+    bytesOf(values),
+  ]);
 }
 
 export const command = semdedupCommand(
@@ -35,7 +38,9 @@ export const command = semdedupCommand(
   (step) =>
     searchEmbeddings(step, 'semantic/assign', (run) => {
       const { values, config, results } = step;
-      const outputs = ['kmeans_centroids.npy', 'embs_by_nearest_center'].map((name) => join(results, name));
+      const outputs = ['kmeans_centroids.npy', 'embs_by_nearest_center'].map((name) =>
+        join(results, name),
+      );
       writeAtomically(outputs[0], centroidsAsNpy(run));
 
       const tables = new VectorExport(run);
@@ -44,16 +49,26 @@ export const command = semdedupCommand(
       const columns = [
         tables.idColumn(values.idColumn),
         tables.vectorColumn(config.embedding_column),
-        floatColumn('l2_dist_to_cent', distances.map((distance) => Math.sqrt(2 * distance))),
+        floatColumn(
+          'l2_dist_to_cent',
+          distances.map((distance) => Math.sqrt(2 * distance)),
+        ),
         floatColumn('cosine_dist_to_cent', distances),
       ];
       const count = cellsOf(run).cells;
       const { starts, items } = groupItems(documents.length, count, (i) => cells[documents[i]]);
       removeQuietly(outputs[1]);
       for (let cell = 0; cell < count; cell++) {
-        const members = Float64Array.from(items.subarray(starts[cell], starts[cell + 1]), (i) => documents[i]);
-        if (members.length > 0) tables.write(join(outputs[1], `nearest_cent=${cell}`), members, columns);
+        const members = Float64Array.from(
+          items.subarray(starts[cell], starts[cell + 1]),
+          (i) => documents[i],
+        );
+        if (members.length > 0)
+          tables.write(join(outputs[1], `nearest_cent=${cell}`), members, columns);
       }
-      return { message: `put ${plural(documents.length, 'document')} around ${plural(count, 'centroid')}.`, outputs };
+      return {
+        message: `put ${plural(documents.length, 'document')} around ${plural(count, 'centroid')}.`,
+        outputs,
+      };
     }),
 );

@@ -10,13 +10,13 @@ import { plural } from '../../report/terminal.js';
 import { method, workersForModel } from '../semantic.js';
 import { NEMO_MODEL, recipeFor, runUpTo, type Step, semdedupCommand } from './semdedup.js';
 
-
-
 function chosenFiles(sources: Sources, { values, config }: Step): Sources {
   const { inputFileType, inputFileExtension: ending, inputDataDir } = values;
   const most = values.numFiles ?? config.num_files;
   const files = sources.files
-    .filter(({ name, format }) => ending ? name.endsWith(ending) : (format === 'parquet') === (inputFileType === 'parquet'))
+    .filter(({ name, format }) =>
+      ending ? name.endsWith(ending) : (format === 'parquet') === (inputFileType === 'parquet'),
+    )
     .slice(0, most > 0 ? most : undefined);
   if (files.length > 0) return { ...sources, files };
   const reason = `holds no ${ending ?? inputFileType} file. Check --input-file-type and --input-file-extension.`;
@@ -25,7 +25,9 @@ function chosenFiles(sources: Sources, { values, config }: Step): Sources {
 
 /** The next commands read the whole folder, so they would count other files' records too. */
 function refuseOtherFiles(folder: string): void {
-  const other = existsSync(folder) && readdirSync(folder).find((name) => name !== PART && !name.startsWith('.'));
+  const other =
+    existsSync(folder) &&
+    readdirSync(folder).find((name) => name !== PART && !name.startsWith('.'));
   if (!other) return;
   const reason = `already holds ${other}. Empty it, or change embeddings_save_loc.`;
   throw new DedupError('output', reason, { file: folder });
@@ -62,7 +64,10 @@ export const command = semdedupCommand(
       const run = await runUpTo(driver, recipe, sources, 'semantic/embed');
       const tables = new VectorExport(run);
       const documents = tables.documents();
-      const columns = [tables.idColumn(values.idColumn), tables.vectorColumn(config.embedding_column)];
+      const columns = [
+        tables.idColumn(values.idColumn),
+        tables.vectorColumn(config.embedding_column),
+      ];
       tables.write(embeddings, documents, columns);
       const blank = run.documents.total - documents.length;
       return {

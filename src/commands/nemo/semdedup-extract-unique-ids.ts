@@ -27,16 +27,25 @@ export const command = semdedupCommand(
         for (const { document } of verdictsIn(run, block)) removed.push(document);
       }
       const eps = spelled(step.config.eps_to_extract);
-      const outputs = [`unique_ids_${eps}.parquet`, `dedup_summary_${eps}.csv`].map((name) => join(step.results, name));
+      const outputs = [`unique_ids_${eps}.parquet`, `dedup_summary_${eps}.csv`].map((name) =>
+        join(step.results, name),
+      );
       const tables = new VectorExport(run);
       const { cells, distances } = tables.places();
       tables.write(outputs[0], removed.view(), [
         tables.idColumn(step.values.idColumn),
         floatColumn('cosine_dist_to_cent', distances),
-        { name: 'cluster', type: 'uint32', valuesOf: (documents) => Uint32Array.from(documents, (document) => cells[document]) },
+        {
+          name: 'cluster',
+          type: 'uint32',
+          valuesOf: (documents) => Uint32Array.from(documents, (document) => cells[document]),
+        },
       ]);
       const counts = [eps, total - removed.length, removed.length, total];
       writeAtomically(outputs[1], `eps,kept,removed,total\n${counts.join()}\n`);
-      return { message: `listed ${count(removed.length)} of ${plural(total, 'document')} to remove.`, outputs };
+      return {
+        message: `listed ${count(removed.length)} of ${plural(total, 'document')} to remove.`,
+        outputs,
+      };
     }),
 );

@@ -15,12 +15,31 @@ import { MOST_CELLS, method } from '../semantic.js';
 import { type ClusterValues, ignored, type NemoResult, nemoCommand } from './nemo-command.js';
 
 const options = {
-  configFile: option(text('FILE', 'a YAML file'), { group: 'Input', required: true, help: "NeMo's semantic deduplication settings" }),
+  configFile: option(text('FILE', 'a YAML file'), {
+    group: 'Input',
+    required: true,
+    help: "NeMo's semantic deduplication settings",
+  }),
   inputDataDir: option(text('DIR', 'a folder'), { group: 'Input', help: 'the data to embed' }),
-  inputFileType: option(choice(['jsonl', 'parquet']), { group: 'Input', default: 'jsonl', help: 'read only the files of this format' }),
-  inputFileExtension: option(text('ENDING', 'the end of a name, such as json'), { group: 'Input', help: 'read only the files whose names end so' }),
-  inputTextField: option(text('PATH', 'a field such as text'), { group: 'Input', default: 'text', help: 'the field to embed' }),
-  idColumn: option(text('NAME', 'a field such as id'), { group: 'Input', default: 'id', help: 'the field that names a record' }),
+  inputFileType: option(choice(['jsonl', 'parquet']), {
+    group: 'Input',
+    default: 'jsonl',
+    help: 'read only the files of this format',
+  }),
+  inputFileExtension: option(text('ENDING', 'the end of a name, such as json'), {
+    group: 'Input',
+    help: 'read only the files whose names end so',
+  }),
+  inputTextField: option(text('PATH', 'a field such as text'), {
+    group: 'Input',
+    default: 'text',
+    help: 'the field to embed',
+  }),
+  idColumn: option(text('NAME', 'a field such as id'), {
+    group: 'Input',
+    default: 'id',
+    help: 'the field that names a record',
+  }),
   idColumnType: ignored,
 };
 
@@ -60,7 +79,9 @@ const IDLE_KEYS = [
   'largest_cluster_size_to_process',
 ];
 
-type Config = { [Key in keyof typeof KEYS]: NonNullable<ReturnType<(typeof KEYS)[Key][0]['parse']>> };
+type Config = {
+  [Key in keyof typeof KEYS]: NonNullable<ReturnType<(typeof KEYS)[Key][0]['parse']>>;
+};
 
 async function readSettings(file: string): Promise<[Config, idle: string[]]> {
   const given = await readMapping(file);
@@ -102,7 +123,10 @@ export function semdedupCommand(
       const results = join(config.cache_dir, config.clustering_save_loc);
       const result = await perform({ values, context, config, embeddings, results });
       const note = `${values.configFile}: no effect here: ${idle.join(', ')}.`;
-      return { ...result, warnings: [...(idle.length > 0 ? [note] : []), ...(result.warnings ?? [])] };
+      return {
+        ...result,
+        warnings: [...(idle.length > 0 ? [note] : []), ...(result.warnings ?? [])],
+      };
     },
   });
 }
@@ -113,7 +137,12 @@ export async function recipeFor(given: Record<string, unknown>): Promise<Recipe>
 }
 
 /** Runs a recipe up to and including the stage `last`. */
-export async function runUpTo(driver: Driver, recipe: Recipe, sources: Sources, last: string): Promise<Run> {
+export async function runUpTo(
+  driver: Driver,
+  recipe: Recipe,
+  sources: Sources,
+  last: string,
+): Promise<Run> {
   const run = driver.begin(await driver.plan(recipe, sources));
   await driver.execute([...recipe.stages.slice(0, recipe.stages.indexOf(last) + 1), ID_STAGE]);
   return run;

@@ -2,7 +2,12 @@
 import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { USABLE } from '../../corpus/batch.js';
-import { type ColumnData, type ColumnType, createTable, type TableWriter } from '../../corpus/parquet/table.js';
+import {
+  type ColumnData,
+  type ColumnType,
+  createTable,
+  type TableWriter,
+} from '../../corpus/parquet/table.js';
 import { explainSystemError } from '../../errors.js';
 import { NumberList } from '../../sketches/number-list.js';
 import { bytesOf, temporaryPath } from '../../store/files.js';
@@ -47,7 +52,10 @@ export class VectorExport {
   /** By document: its cell, and its cosine distance from that centroid. */
   places(): { cells: Uint32Array; distances: Float32Array } {
     const { leaders } = this;
-    const { cells, cosines } = placesOf(this.run, leaders.map((_, document) => document));
+    const { cells, cosines } = placesOf(
+      this.run,
+      leaders.map((_, document) => document),
+    );
     return {
       cells: Uint32Array.from(leaders, (leader) => cells[leader]),
       distances: Float32Array.from(leaders, (leader) => Math.max(0, 1 - cosines[leader])),
@@ -57,7 +65,11 @@ export class VectorExport {
   idColumn(name: string): ExportColumn {
     const { run } = this;
     const type = idTypeOf(run) ?? 'string';
-    return { name, type, valuesOf: (documents) => idColumn(run, type, run.documents.names(documents)) };
+    return {
+      name,
+      type,
+      valuesOf: (documents) => idColumn(run, type, run.documents.names(documents)),
+    };
   }
 
   vectorColumn(name: string): ExportColumn {
@@ -97,6 +109,7 @@ export class VectorExport {
 
 /** A column whose values are known for every document. */
 export function floatColumn(name: string, byDocument: Float32Array): ExportColumn {
-  const valuesOf = (documents: Float64Array): ColumnData => Float32Array.from(documents, (document) => byDocument[document]);
+  const valuesOf = (documents: Float64Array): ColumnData =>
+    Float32Array.from(documents, (document) => byDocument[document]);
   return { name, type: 'float32', valuesOf };
 }
