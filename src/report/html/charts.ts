@@ -41,8 +41,8 @@ function columnChart(id: string, title: string, note: Content, columns: Column[]
 function similarityColumns(hundredths: number[], threshold?: number): Column[] {
   const least = hundredths.findIndex((value) => value > 0);
   if (least < 0) return [];
-  const edge = Math.min(99, Math.floor((threshold ?? least / 100) * 100 + 1e-9));
-  const lowest = Math.min(least, edge);
+  const edge = Math.min(99, Math.floor((threshold ?? Math.floor(least / 10) / 10) * 100 + 1e-9));
+  const lowest = Math.min(least, edge, 90);
   const width = [1, 2, 5].find((one) => (100 - lowest) / one < MOST_COLUMNS) ?? 10;
   const first = edge - Math.ceil((edge - lowest) / width) * width;
   const length = Math.ceil((100 - first) / width);
@@ -66,7 +66,7 @@ export function similarityChart({ hundredths, copies }: Survey, threshold?: numb
   const key = (tone: string, text: string): Markup =>
     html`<span class="key ${tone}">${text}</span>`;
   const keys = [
-    columns.some(({ tone }) => tone) && key('chain', 'under the threshold, by a chain'),
+    columns.some(({ tone, value }) => tone && value > 0) && key('chain', 'under the threshold, by a chain'),
     columns.length > 0 && key('', 'near copies'),
     copies > 0 && key('copy', 'exact copies'),
   ];
