@@ -31,7 +31,11 @@ async function buildKernel() {
 function buildBundles() {
   const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   return build({
-    entryPoints: { cli: 'src/cli/main.ts', worker: 'src/pipeline/worker.ts' },
+    entryPoints: {
+      cli: 'src/cli/main.ts',
+      index: 'src/index.ts',
+      worker: 'src/pipeline/worker.ts',
+    },
     outdir: 'dist',
     bundle: true,
     splitting: true,

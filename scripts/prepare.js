@@ -14,3 +14,8 @@ if (!existsSync(join(root, 'node_modules', 'assemblyscript'))) {
   });
 }
 await import('./build.js');
+// The type declarations take several times as long as the build, so only this makes them.
+execFileSync(process.execPath, ['--import', 'tsx', 'scripts/declarations.ts'], {
+  cwd: root,
+  stdio: ['ignore', 2, 2],
+});

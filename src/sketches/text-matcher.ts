@@ -66,6 +66,12 @@ export class TextMatcher {
     return new BigInt64Array(fingerprint.buffer, 0, bands);
   }
 
+  /** 31 bits of each key, which a Map holds without boxing. A clash only adds a candidate. */
+  shortKeys(fingerprint: Fingerprint): Int32Array {
+    const halves = new Int32Array(fingerprint.buffer, 0, this.keys(fingerprint).length * 2);
+    return new Int32Array(halves.length / 2).map((_, band) => halves[band * 2 + 1] >> 1);
+  }
+
   /** False only if the texts all but surely do not match. */
   mayMatch(a: Fingerprint, b: Fingerprint): boolean {
     const [first, second] = this.load(a, b.subarray(0, this.shinglesAt));

@@ -66,7 +66,8 @@ export function similarityChart({ hundredths, copies }: Survey, threshold?: numb
   const key = (tone: string, text: string): Markup =>
     html`<span class="key ${tone}">${text}</span>`;
   const keys = [
-    columns.some(({ tone, value }) => tone && value > 0) && key('chain', 'under the threshold, by a chain'),
+    columns.some(({ tone, value }) => tone && value > 0) &&
+      key('chain', 'under the threshold, by a chain'),
     columns.length > 0 && key('', 'near copies'),
     copies > 0 && key('copy', 'exact copies'),
   ];

@@ -1,0 +1,27 @@
+/** The library: all that `corpus-dedup` exports, and so all that stays supported. */
+export type { IndexCompaction, IndexInfo, IndexMatch } from './commands/index.js';
+export type { ReportResult } from './commands/report.js';
+export { DedupError, type ErrorCode } from './errors.js';
+export type { CallOptions } from './library/call.js';
+export { CompactMinHash } from './library/compact-minhash.js';
+export { type DropOptions, dropDuplicates } from './library/drop-duplicates.js';
+export * from './library/methods.js';
+export { MinHash } from './library/minhash.js';
+export type { MinHashOptions } from './library/minhash-settings.js';
+export { TextIndex, type TextIndexOptions, type TextMatch } from './library/text-index.js';
+export { type LshOptions, lshShape } from './library/text-options.js';
+export * from './library/tools.js';
+export type { CheckResult } from './pipeline/check.js';
+export type { ParagraphSummary } from './pipeline/cuts.js';
+export type { Progress } from './pipeline/executor.js';
+export type { SplitSummary } from './pipeline/split.js';
+export type { Stats } from './pipeline/stats.js';
+export type { Summary } from './pipeline/summary.js';
+export type { Comparison } from './report/comparison-text.js';
+export type { Submission } from './report/submission-text.js';
+export type { Tuning } from './report/tune-text.js';
+export { BloomFilter, type BloomShape, type BloomTarget } from './sketches/bloom.js';
+export { CountMin, type CountMinOptions } from './sketches/count-min.js';
+export { HyperLogLog, type HyperLogLogOptions } from './sketches/hyperloglog.js';
+export { type LshShape, lshRecall } from './sketches/lsh.js';
+export { SimHash, type SimHashFeature, type SimHashOptions } from './sketches/simhash.js';

@@ -1,0 +1,55 @@
+/** The commands that remove duplicates, as functions. Each is loaded when it is first called. */
+import type { Command } from '../commands/command.js';
+import type { OptionSet } from '../commands/options/option.js';
+import type { ParagraphSummary } from '../pipeline/cuts.js';
+import type { Summary } from '../pipeline/summary.js';
+import type { Submission } from '../report/submission-text.js';
+import { type CallOptions, call, type OptionsOf } from './call.js';
+
+export interface MethodFunction<Options, Result = Summary> {
+  /** With `engine: 'slurm'`: submits the run, or only writes its scripts, and does not wait. */
+  (options: Options & ({ detach: true } | { dryRun: true })): Promise<Submission>;
+  (options: Options): Promise<Result>;
+}
+
+function methodFunction<Options, Declared extends OptionSet, Result>(
+  load: () => Promise<{ command: Command<Declared, Result | Submission> }>,
+): MethodFunction<Options, Result> {
+  return ((options: CallOptions) => call(load, options)) as MethodFunction<Options, Result>;
+}
+
+export type ExactOptions = OptionsOf<typeof import('../commands/exact.js').command>;
+/** Removes records whose text is identical. */
+export const exact: MethodFunction<ExactOptions> = methodFunction(
+  () => import('../commands/exact.js'),
+);
+
+export type FuzzyOptions = OptionsOf<typeof import('../commands/fuzzy.js').command>;
+/** Removes near copies, by Jaccard similarity. */
+export const fuzzy: MethodFunction<FuzzyOptions> = methodFunction(
+  () => import('../commands/fuzzy.js'),
+);
+
+export type SimhashCommandOptions = OptionsOf<typeof import('../commands/simhash.js').command>;
+/** Removes near copies, by the distance of their SimHash fingerprints. */
+export const simhash: MethodFunction<SimhashCommandOptions> = methodFunction(
+  () => import('../commands/simhash.js'),
+);
+
+export type ContainedOptions = OptionsOf<typeof import('../commands/contained.js').command>;
+/** Removes records that lie within a larger one. */
+export const contained: MethodFunction<ContainedOptions> = methodFunction(
+  () => import('../commands/contained.js'),
+);
+
+export type SemanticOptions = OptionsOf<typeof import('../commands/semantic.js').command>;
+/** Removes records that mean the same, by the cosine of their vectors. */
+export const semantic: MethodFunction<SemanticOptions> = methodFunction(
+  () => import('../commands/semantic.js'),
+);
+
+export type ParagraphsOptions = OptionsOf<typeof import('../commands/paragraphs.js').command>;
+/** Cuts repeated paragraphs out of records. */
+export const paragraphs: MethodFunction<ParagraphsOptions, ParagraphSummary> = methodFunction(
+  () => import('../commands/paragraphs.js'),
+);

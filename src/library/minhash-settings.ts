@@ -1,0 +1,95 @@
+/** The settings of a MinHash: checked, compared, and saved with its values. */
+import { integer } from '../commands/options/kinds.js';
+import { option, parseOptions } from '../commands/options/option.js';
+import { shingleSettings } from '../commands/options/shingles.js';
+import { DedupError } from '../errors.js';
+import { NORMALIZE_STEPS, type NormalizeStep } from '../kernel/characters.js';
+import { MAX_NGRAM, TOKENIZERS, type Tokenizer } from '../kernel/shingler.js';
+import { MAX_SIGNATURE, SKETCHES, type SketchKind } from '../kernel/sketcher.js';
+import {
+  checkSettings,
+  type SketchKind as Format,
+  packSketch,
+  unpackSketch,
+} from '../sketches/counting-format.js';
+import { type SignatureOptions, signatureOptions } from './text-options.js';
+
+export interface MinHashOptions extends SignatureOptions {
+  /** How many values the signature has, from 1 to 4,096; 256 by default. */
+  length?: number;
+}
+
+export interface MinHashSettings {
+  readonly length: number;
+  readonly sketch: SketchKind;
+  readonly seed: number;
+  readonly tokenizer: Tokenizer;
+  readonly ngram: number;
+  readonly normalize: readonly NormalizeStep[];
+}
+
+const length = option(integer(1, MAX_SIGNATURE), { group: 'Matching', default: 256, help: '' });
+
+export function settingsOf(options: MinHashOptions): MinHashSettings {
+  const values = parseOptions({ length, ...signatureOptions }, { ...options });
+  return { ...values, ngram: shingleSettings(values).ngram };
+}
+
+export function refuseOther<Settings extends MinHashSettings>(
+  mine: Settings,
+  theirs: Settings,
+): void {
+  for (const [key, value] of Object.entries(mine)) {
+    const [a, b] = [value, theirs?.[key as keyof Settings]].map((one) => JSON.stringify(one));
+    if (a === b) continue;
+    const reason = `MinHash: cannot combine ${key} ${a} with ${key} ${b}. Give both one ${key}.`;
+    throw new DedupError('usage', reason);
+  }
+}
+
+/** A choice is saved as its place in its list, and the steps of normalising as a bit for each. */
+const FORMAT: Format<keyof MinHashSettings | 'bits'> = {
+  name: 'MinHash',
+  magic: 'DMNH',
+  ranges: {
+    bits: [1, 32],
+    length: [1, MAX_SIGNATURE],
+    sketch: [0, SKETCHES.length - 1],
+    seed: [0, 2 ** 32 - 1],
+    tokenizer: [0, TOKENIZERS.length - 1],
+    ngram: [1, MAX_NGRAM],
+    normalize: [0, 2 ** NORMALIZE_STEPS.length - 1],
+  },
+};
+
+/** `values` are `bits` wide each, the first in the lowest bits. */
+export function pack(settings: MinHashSettings, bits: number, values: Uint8Array): Uint8Array {
+  const numbers = {
+    ...settings,
+    bits,
+    sketch: SKETCHES.indexOf(settings.sketch),
+    tokenizer: TOKENIZERS.indexOf(settings.tokenizer),
+    normalize: settings.normalize.reduce(
+      (all, step) => all | (1 << NORMALIZE_STEPS.indexOf(step)),
+      0,
+    ),
+  };
+  return packSketch(FORMAT, numbers, values);
+}
+
+export function unpack(bytes: Uint8Array): {
+  settings: MinHashSettings;
+  bits: number;
+  values: Uint8Array;
+} {
+  const saved = unpackSketch(FORMAT, bytes, (one) => Math.ceil((one.length * one.bits) / 8));
+  checkSettings(FORMAT, saved.settings);
+  const { bits, sketch, tokenizer, normalize, ...rest } = saved.settings;
+  const settings = settingsOf({
+    ...rest,
+    sketch: SKETCHES[sketch],
+    tokenizer: TOKENIZERS[tokenizer],
+    normalize: NORMALIZE_STEPS.filter((_, bit) => normalize & (1 << bit)),
+  });
+  return { settings, bits, values: saved.counters };
+}

@@ -1,0 +1,83 @@
+/** The commands that gate, split and look, as functions. Each is loaded when it is first called. */
+import { Readable } from 'node:stream';
+import type { IndexCompaction, IndexInfo, IndexMatch } from '../commands/index.js';
+import type { ReportResult } from '../commands/report.js';
+import type { CheckResult } from '../pipeline/check.js';
+import type { SplitSummary } from '../pipeline/split.js';
+import type { Stats } from '../pipeline/stats.js';
+import type { Comparison } from '../report/comparison-text.js';
+import type { Tuning } from '../report/tune-text.js';
+import { call, type OptionsOf } from './call.js';
+
+type ExactSettings = OptionsOf<typeof import('../commands/exact.js').method>;
+type FuzzySettings = OptionsOf<typeof import('../commands/fuzzy.js').method>;
+type SimhashSettings = OptionsOf<typeof import('../commands/simhash.js').method>;
+type ContainedSettings = OptionsOf<typeof import('../commands/contained.js').method>;
+type SemanticSettings = OptionsOf<typeof import('../commands/semantic.js').method>;
+
+/** A method, with its own options. */
+type ChosenMethod =
+  | ({ method: 'exact' } & ExactSettings)
+  | ({ method?: 'fuzzy' } & FuzzySettings)
+  | ({ method: 'simhash' } & SimhashSettings)
+  | ({ method: 'contained' } & ContainedSettings)
+  | ({ method: 'semantic' } & SemanticSettings);
+
+type CheckOwn = OptionsOf<typeof import('../commands/check.js').command>;
+export type CheckOptions = CheckOwn & ChosenMethod;
+/** Counts duplicates and leaks. Passing a limit throws nothing: `passed` is then false. */
+export function check(options: CheckOptions): Promise<CheckResult> {
+  return call(() => import('../commands/check.js'), options);
+}
+
+type SplitOwn = OptionsOf<typeof import('../commands/split.js').command>;
+export type SplitOptions = SplitOwn & ChosenMethod;
+/** Splits a corpus so that no near copy crosses from one split to another. */
+export function split(options: SplitOptions): Promise<SplitSummary> {
+  return call(() => import('../commands/split.js'), options);
+}
+
+export type ReportOptions = OptionsOf<typeof import('../commands/report.js').command>;
+/** Writes report.html in a finished run's output folder. */
+export function report(options: ReportOptions): Promise<ReportResult> {
+  return call(() => import('../commands/report.js'), options);
+}
+
+export type CompareOptions = OptionsOf<typeof import('../commands/compare.js').command>;
+/** Compares two text files or records. */
+export function compare(options: CompareOptions): Promise<Comparison> {
+  return call(() => import('../commands/compare.js'), options);
+}
+
+export type TuneOptions = OptionsOf<typeof import('../commands/tune.js').command>;
+/** Gives the recall of an LSH shape, and what each threshold would remove. */
+export function tune(options: TuneOptions): Promise<Tuning> {
+  return call(() => import('../commands/tune.js'), options);
+}
+
+export type StatsOptions = OptionsOf<typeof import('../commands/stats.js').command>;
+/** Describes a corpus in one pass. */
+export function stats(options: StatsOptions): Promise<Stats> {
+  return call(() => import('../commands/stats.js'), options);
+}
+
+export type IndexInfoOptions = OptionsOf<typeof import('../commands/index.js').info>;
+/** Tells what a saved index holds. */
+export function indexInfo(options: IndexInfoOptions): Promise<IndexInfo> {
+  return call(async () => ({ command: (await import('../commands/index.js')).info }), options);
+}
+
+export type IndexQueryOptions = OptionsOf<typeof import('../commands/index.js').query>;
+/** Finds the documents of a saved index that are most like a text. */
+export function indexQuery(options: IndexQueryOptions): Promise<readonly IndexMatch[]> {
+  // The command reads the text "-" from stdin.
+  return call(async () => ({ command: (await import('../commands/index.js')).query }), options, {
+    stdin: Readable.from(['-']),
+  });
+}
+
+export type IndexCompactOptions = OptionsOf<typeof import('../commands/index.js').compact>;
+/** Merges a saved index's files. */
+export function indexCompact(options: IndexCompactOptions): Promise<IndexCompaction> {
+  return call(async () => ({ command: (await import('../commands/index.js')).compact }), options);
+}
