@@ -1,5 +1,6 @@
 /** The library: all that `corpus-dedup` exports, and so all that stays supported. */
 export type { IndexCompaction, IndexInfo, IndexMatch } from './commands/index.js';
+export type { MinhashResult } from './commands/minhash.js';
 export type { ReportResult } from './commands/report.js';
 export { DedupError, type ErrorCode } from './errors.js';
 export type { CallOptions } from './library/call.js';
@@ -8,6 +9,7 @@ export { type DropOptions, dropDuplicates } from './library/drop-duplicates.js';
 export * from './library/methods.js';
 export { MinHash } from './library/minhash.js';
 export type { MinHashOptions } from './library/minhash-settings.js';
+export * from './library/stages.js';
 export { TextIndex, type TextIndexOptions, type TextMatch } from './library/text-index.js';
 export { type LshOptions, lshShape } from './library/text-options.js';
 export * from './library/tools.js';
@@ -15,6 +17,9 @@ export type { CheckResult } from './pipeline/check.js';
 export type { ParagraphSummary } from './pipeline/cuts.js';
 export type { Progress } from './pipeline/executor.js';
 export type { SplitSummary } from './pipeline/split.js';
+export type { IdResult } from './pipeline/staged/add-ids.js';
+export type { Unfinished } from './pipeline/staged/remove.js';
+export type { StepResult } from './pipeline/staged/steps.js';
 export type { Stats } from './pipeline/stats.js';
 export type { Summary } from './pipeline/summary.js';
 export type { Comparison } from './report/comparison-text.js';

@@ -22,14 +22,16 @@ describe('the library', () => {
   it('exports these names and no other file', () => {
     const [names, inner] = call(
       project(),
-      `return [Object.keys(dedup), await import('corpus-dedup/dist/cli.js').catch((e) => e.code)];`,
+      `return [Object.keys(dedup), await import('corpus-dedup/dist/cli.cjs').catch((e) => e.code)];`,
     );
     expect(names).toEqual(list(`${FUNCTIONS} ${OTHERS}`));
     expect(inner).toBe('ERR_PACKAGE_PATH_NOT_EXPORTED');
   });
 
   it('has a function for every command, which takes the options of that command', () => {
-    const commands = Object.entries(CATALOG).flatMap(([group, names]) => (group === UNLISTED ? [] : names));
+    const commands = Object.entries(CATALOG).flatMap(([group, names]) =>
+      group === UNLISTED ? [] : names,
+    );
     const expected = commands
       .filter((name) => name !== 'completion')
       .flatMap((name) => (name === 'index' ? ['index-info', 'index-query', 'index-compact'] : name))
@@ -60,7 +62,8 @@ describe('the library', () => {
       return { summaries, stages: [...stages], threads };`,
     );
     expect(summaries).toEqual([w.summary('a'), w.summary('b')]);
-    for (const out of ['a', 'b']) expect(snapshot(w.path(out))).toEqual(snapshot(w.path('expected')));
+    for (const out of ['a', 'b'])
+      expect(snapshot(w.path(out))).toEqual(snapshot(w.path('expected')));
     expect(stages).toEqual(expect.arrayContaining(['scan', 'write']));
     expect(threads).toEqual({ started: 4, running: 0 });
     expect(filesIn(w.path('tmp'))).toEqual([]);

@@ -48,7 +48,11 @@ const OFFERS = {
 };
 
 /** Saved signatures depend on these. */
-const PINNED = {"fast":"RE1OSAEAAAAgAAAABAAAAAAAAAAqAAAAAAAAAAUAAAARAAAAUsPwBVD2Xwg3WOgG8eoOBw==","super":"RE1OSAEAAAAgAAAABAAAAAEAAAAqAAAAAAAAAAUAAAARAAAAvGsdFDYcGBPMC0OoXzM2Zw==","classic":"RE1OSAEAAAAgAAAABAAAAAIAAAAqAAAAAAAAAAUAAAARAAAARa4oAFD2XwCo0AMB6WrGAA=="};
+const PINNED = {
+  fast: 'RE1OSAEAAAAgAAAABAAAAAAAAAAqAAAAAAAAAAUAAAARAAAAUsPwBVD2Xwg3WOgG8eoOBw==',
+  super: 'RE1OSAEAAAAgAAAABAAAAAEAAAAqAAAAAAAAAAUAAAARAAAAvGsdFDYcGBPMC0OoXzM2Zw==',
+  classic: 'RE1OSAEAAAAgAAAABAAAAAIAAAAqAAAAAAAAAAUAAAARAAAARa4oAFD2XwCo0AMB6WrGAA==',
+};
 
 describe.each(['fast', 'super', 'classic'])('MinHash with sketch %s', (sketch) => {
   it.each([
@@ -66,34 +70,43 @@ describe.each(['fast', 'super', 'classic'])('MinHash with sketch %s', (sketch) =
   });
 
   it('keeps its pinned bytes', () => {
-    const saved = new MinHash({ sketch, length: 4 }).addText('The quick brown fox jumps over the dog');
+    const saved = new MinHash({ sketch, length: 4 }).addText(
+      'The quick brown fox jumps over the dog',
+    );
     expect(Buffer.from(saved.toBytes()).toString('base64')).toBe(PINNED[sketch]);
   });
 
-  it.each([6, 60, 600])('estimates without bias, and within the binomial variance, at size %i', (size) => {
-    const trials = 150;
-    const results = overSeeds(trials, (seed) => {
-      const text = (start, count) => new MinHash({ sketch, seed, ngram: 1 }).addText(words(start, count));
-      const [a, b] = [text(0, size), text(size / 3, size * (4 / 3))];
-      const compact = (bits) => a.compact(bits).similarity(b.compact(bits));
-      return [a.similarity(b), compact(1), compact(4), a.containment(b), a.count() / size];
-    });
-    const [jaccard, containment, k] = [0.4, 2 / 3, 256];
-    const agreeing = (chance) => jaccard + (1 - jaccard) * chance;
-    const variance = (chance) => (agreeing(chance) * (1 - agreeing(chance))) / k / (1 - chance) ** 2;
-    const theory = [
-      [jaccard, variance(0)],
-      [jaccard, variance(1 / 2)],
-      [jaccard, variance(1 / 16)],
-      [containment, (containment * (1 - containment)) / (k * 0.6)],
-      [1, 1 / k],
-    ];
-    theory.forEach(([truth, expected], i) => {
-      const errors = results.map((result) => result[i] - truth);
-      expect(Math.abs(mean(errors)), `bias ${i}`).toBeLessThan(4 * Math.sqrt(expected / trials));
-      expect(mean(errors.map((error) => error ** 2)), `variance ${i}`).toBeLessThan(1.4 * expected);
-    });
-  });
+  it.each([6, 60, 600])(
+    'estimates without bias, and within the binomial variance, at size %i',
+    (size) => {
+      const trials = 150;
+      const results = overSeeds(trials, (seed) => {
+        const text = (start, count) =>
+          new MinHash({ sketch, seed, ngram: 1 }).addText(words(start, count));
+        const [a, b] = [text(0, size), text(size / 3, size * (4 / 3))];
+        const compact = (bits) => a.compact(bits).similarity(b.compact(bits));
+        return [a.similarity(b), compact(1), compact(4), a.containment(b), a.count() / size];
+      });
+      const [jaccard, containment, k] = [0.4, 2 / 3, 256];
+      const agreeing = (chance) => jaccard + (1 - jaccard) * chance;
+      const variance = (chance) =>
+        (agreeing(chance) * (1 - agreeing(chance))) / k / (1 - chance) ** 2;
+      const theory = [
+        [jaccard, variance(0)],
+        [jaccard, variance(1 / 2)],
+        [jaccard, variance(1 / 16)],
+        [containment, (containment * (1 - containment)) / (k * 0.6)],
+        [1, 1 / k],
+      ];
+      theory.forEach(([truth, expected], i) => {
+        const errors = results.map((result) => result[i] - truth);
+        expect(Math.abs(mean(errors)), `bias ${i}`).toBeLessThan(4 * Math.sqrt(expected / trials));
+        expect(mean(errors.map((error) => error ** 2)), `variance ${i}`).toBeLessThan(
+          1.4 * expected,
+        );
+      });
+    },
+  );
 
   it('merges to the signature of the union, in any order and batches', () => {
     const union = of(items(0, 9000).reverse(), { sketch });
@@ -116,11 +129,19 @@ describe('MinHash', () => {
 
   it('finds an empty set like no other', () => {
     const blank = new MinHash().addText(' \n');
-    expect([blank.count(), blank.similarity(new MinHash()), blank.containment(blank)]).toEqual([0, 0, 0]);
+    expect([blank.count(), blank.similarity(new MinHash()), blank.containment(blank)]).toEqual([
+      0, 0, 0,
+    ]);
   });
 
   it('comes back from its bytes with its settings, whole or compact', () => {
-    const options = { length: 99, sketch: 'super', seed: 7, tokenizer: 'char', normalize: ['digits'] };
+    const options = {
+      length: 99,
+      sketch: 'super',
+      seed: 7,
+      tokenizer: 'char',
+      normalize: ['digits'],
+    };
     const whole = new MinHash(options).addText(words(0, 40));
     const back = MinHash.fromBytes(Buffer.concat([Buffer.of(0), whole.toBytes()]).subarray(1));
     expect(back.settings).toEqual({ ...options, ngram: 24 });
@@ -134,7 +155,14 @@ describe('MinHash', () => {
   });
 
   it('refuses to combine signatures with different settings', () => {
-    const others = { length: 128, sketch: 'classic', seed: 1, tokenizer: 'space', ngram: 3, normalize: 'none' };
+    const others = {
+      length: 128,
+      sketch: 'classic',
+      seed: 1,
+      tokenizer: 'space',
+      ngram: 3,
+      normalize: 'none',
+    };
     for (const [key, value] of Object.entries(others)) {
       const [usual, other] = [new MinHash(), new MinHash({ [key]: value })];
       for (const method of ['similarity', 'containment', 'merge']) {

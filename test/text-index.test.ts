@@ -15,17 +15,20 @@ function corpus() {
 }
 
 describe('TextIndex', () => {
-  it.each(['fast', 'super', 'classic'])('finds what brute force finds, with sketch %s', (sketch) => {
-    const texts = corpus();
-    const sets = texts.map((text) => shingleSet(text));
-    const index = new TextIndex({ sketch, recall: 0.99999 });
-    for (const [id, text] of texts.entries()) index.add(id, text);
-    for (const [i, text] of texts.entries()) {
-      const all = sets.map((set, id) => ({ id, similarity: jaccard(set, sets[i]) }));
-      const matches = all.filter(({ similarity }) => similarity >= 0.8);
-      expect(index.query(text)).toEqual(matches.sort((a, b) => b.similarity - a.similarity));
-    }
-  });
+  it.each(['fast', 'super', 'classic'])(
+    'finds what brute force finds, with sketch %s',
+    (sketch) => {
+      const texts = corpus();
+      const sets = texts.map((text) => shingleSet(text));
+      const index = new TextIndex({ sketch, recall: 0.99999 });
+      for (const [id, text] of texts.entries()) index.add(id, text);
+      for (const [i, text] of texts.entries()) {
+        const all = sets.map((set, id) => ({ id, similarity: jaccard(set, sets[i]) }));
+        const matches = all.filter(({ similarity }) => similarity >= 0.8);
+        expect(index.query(text)).toEqual(matches.sort((a, b) => b.similarity - a.similarity));
+      }
+    },
+  );
 
   it('forgets a text that is removed or replaced, and only that one', () => {
     const [text, other] = [words(0, 30), words(0, 30, 'x')];
@@ -42,7 +45,9 @@ describe('TextIndex', () => {
   });
 
   it('holds texts of very different sizes', () => {
-    const index = new TextIndex({ ngram: 1 }).add('small', words(0, 10)).add('large', words(0, 90_000));
+    const index = new TextIndex({ ngram: 1 })
+      .add('small', words(0, 10))
+      .add('large', words(0, 90_000));
     expect(index.query(words(10_000, 90_000))).toEqual([{ id: 'large', similarity: 0.8 }]);
     expect(index.query(words(0, 9))).toEqual([{ id: 'small', similarity: 0.9 }]);
   });
@@ -61,20 +66,23 @@ async function collect(items) {
 }
 
 describe('dropDuplicates', () => {
-  it.each(['fast', 'super', 'classic'])('keeps what fuzzy --link direct --sketch %s keeps', async (sketch) => {
-    const items = corpus().map((text, id) => ({ id, text }));
-    const dropped = [];
-    const onDuplicate = (item, match) => dropped.push([item, match]);
-    // So few bands miss many matches, so the two agree only if their signatures do.
-    const kept = await collect(dropDuplicates(items, { sketch, bands: 1, rows: 6, onDuplicate }));
-    const command = `fuzzy --link direct --sketch ${sketch} --bands 1 --rows 6`;
-    expect(kept.map(({ id }) => id)).toEqual(workspace().keeps(command, documents(corpus())));
-    expect(kept.length + dropped.length).toBe(items.length);
-    for (const [{ text }, { position, similarity }] of dropped) {
-      expect(kept).toContain(items[position]);
-      expect(similarity).toBe(jaccard(shingleSet(text), shingleSet(items[position].text)));
-    }
-  });
+  it.each(['fast', 'super', 'classic'])(
+    'keeps what fuzzy --link direct --sketch %s keeps',
+    async (sketch) => {
+      const items = corpus().map((text, id) => ({ id, text }));
+      const dropped = [];
+      const onDuplicate = (item, match) => dropped.push([item, match]);
+      // So few bands miss many matches, so the two agree only if their signatures do.
+      const kept = await collect(dropDuplicates(items, { sketch, bands: 1, rows: 6, onDuplicate }));
+      const command = `fuzzy --link direct --sketch ${sketch} --bands 1 --rows 6`;
+      expect(kept.map(({ id }) => id)).toEqual(workspace().keeps(command, documents(corpus())));
+      expect(kept.length + dropped.length).toBe(items.length);
+      for (const [{ text }, { position, similarity }] of dropped) {
+        expect(kept).toContain(items[position]);
+        expect(similarity).toBe(jaccard(shingleSet(text), shingleSet(items[position].text)));
+      }
+    },
+  );
 
   it('reads no further than it is asked, and closes its source', async () => {
     const events = [];
@@ -97,7 +105,11 @@ describe('dropDuplicates', () => {
 describe('lshShape', () => {
   it('reaches the recall asked for, by 1 - (1 - s^rows)^bands', () => {
     expect(lshShape()).toEqual({ bands: 32, rows: 8 });
-    for (const options of [{ threshold: 0.5 }, { threshold: 0.9, recall: 0.999 }, { threshold: 0.7, rows: 5 }]) {
+    for (const options of [
+      { threshold: 0.5 },
+      { threshold: 0.9, recall: 0.999 },
+      { threshold: 0.7, rows: 5 },
+    ]) {
       const { bands, rows } = lshShape(options);
       const chance = 1 - (1 - options.threshold ** rows) ** bands;
       expect(chance).toBeGreaterThanOrEqual(options.recall ?? 0.99);

@@ -32,6 +32,7 @@ export const CATALOG: Record<string, readonly string[]> = {
   'Gate and split': ['check', 'split'],
   Look: ['report', 'compare', 'tune', 'stats', 'index'],
   'fuzzy, stage by stage': ['minhash', 'buckets', 'edges', 'components', 'remove', 'add-id'],
+  Shell: ['completion'],
   [UNLISTED]: [...NEMO, 'task'],
 };
 
@@ -41,12 +42,8 @@ export interface CommandGroup extends Pick<Command, 'name' | 'summary'> {
 }
 
 /** NeMo Curator's commands are in commands/nemo/, with hyphens for underscores. */
-export async function loadCommand(name: string): Promise<Command | CommandGroup | undefined> {
+export async function loadCommand(name: string): Promise<Command | CommandGroup> {
+  if (name === 'completion') return (await import('./completion.js')).command;
   const file = NEMO.includes(name) ? `nemo/${name.replaceAll('_', '-')}` : name;
-  try {
-    return (await import(`../commands/${file}.ts`)).command;
-  } catch (error) {
-    if ((error as Error).message.startsWith('Module not found in bundle')) return undefined;
-    throw error;
-  }
+  return (await import(`../commands/${file}.ts`)).command;
 }

@@ -56,7 +56,6 @@ async function dispatch(args: string[]): Promise<number> {
   };
   for (const { group, name } of chosen.length > 0 ? chosen : all) {
     const command = await loadCommand(name);
-    if (!command) continue;
     const target = parser.command(name, { hidden: group === UNLISTED }).helpGroup(`${group}:`);
     add(target, await fitToWords(command, words));
   }

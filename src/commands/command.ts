@@ -9,6 +9,8 @@ export interface Context extends Hooks {
 
 /** For a command that also takes the options of whatever one of its own options names. */
 export interface VaryingOptions {
+  /** Every option that the command takes with any values. */
+  all(): Promise<OptionSet>;
   /** Every option that may come with these values, which are unchecked and may be incomplete. */
   accepted(given: Record<string, unknown>): Promise<OptionSet>;
   /** The options to check the values by, once all are known. */

@@ -3,13 +3,13 @@ import { DedupError, flagOf } from '../errors.js';
 import type { Request } from '../pipeline/deduplicate.js';
 import type { Recipe } from '../pipeline/job.js';
 import type { Context, VaryingOptions } from './command.js';
-import { type MethodSpec, placementOptions } from './method-command.js';
+import { type MethodSpec, placementOptions, planMethod } from './method-command.js';
 import type { outputOptions } from './options/common.js';
 import { choice } from './options/kinds.js';
 import { type OptionSet, option, parseOptions } from './options/option.js';
 import { refusing } from './options/refused.js';
 
-const METHODS = ['exact', 'fuzzy', 'simhash', 'contained', 'semantic'] as const;
+const METHODS = ['exact', 'fuzzy', 'simhash', 'contained', 'semantic', 'media'] as const;
 
 export const methodOption = option(
   { ...choice(METHODS), placeholder: 'NAME' },
@@ -27,15 +27,10 @@ export const runningOptions = Object.fromEntries(
 
 type Values = Record<string, unknown>;
 
-/** What a method's command file exports. */
-interface MethodFile {
-  method: MethodSpec;
-  /** For a method whose workers need more memory than most. */
-  workersFor?(values: Values): number | undefined;
+async function loadSpec(name: string): Promise<MethodSpec> {
+  const { method }: { method: MethodSpec } = await import(`../commands/${name}.ts`);
+  return method;
 }
-
-const loadFile = (name: string): Promise<MethodFile> => import(`../commands/${name}.ts`);
-const loadSpec = async (name: string): Promise<MethodSpec> => (await loadFile(name)).method;
 
 function methodIn({ method }: Values): string {
   if (method === 'paragraphs') {
@@ -53,13 +48,17 @@ export class MethodChoice implements VaryingOptions {
     private readonly refused: Record<string, string> = {},
   ) {}
 
+  /** Where methods declare an option in different ways, the default method's way wins. */
+  async all(): Promise<OptionSet> {
+    const sets = await Promise.all([...METHODS, 'fuzzy'].map((name) => this.optionsOf(name)));
+    return Object.assign({}, ...sets);
+  }
+
   /** Other methods' options are let through, so that `chosen` can say whose they are. */
   async accepted(given: Values): Promise<OptionSet> {
     const options = await this.optionsOf(methodIn(given));
     if (Object.keys(given).every((key) => Object.hasOwn(options, key))) return options;
-    const specs = await Promise.all(METHODS.map(loadSpec));
-    const all = [...specs.map((spec) => spec.options), options].flatMap(Object.entries);
-    const unchecked = all.map(([key, one]) => {
+    const unchecked = Object.entries({ ...(await this.all()), ...options }).map(([key, one]) => {
       const kind = { ...one.kind, parse: (value: unknown) => value };
       return [key, { ...one, kind }];
     });
@@ -80,10 +79,7 @@ export class MethodChoice implements VaryingOptions {
 
   /** What the chosen method asks of the pipeline, and adds to the request. */
   async plan(values: Values, context: Context): Promise<[Recipe, Partial<Request>]> {
-    const { method, workersFor } = await loadFile(methodIn(values));
-    const recipe = await method.recipe(values, context);
-    const extension = await method.extension?.(values, recipe);
-    return [recipe, workersFor ? { extension, workers: workersFor(values) } : { extension }];
+    return planMethod(await loadSpec(methodIn(values)), values, context);
   }
 
   /** The command's own options come first in its help, and win over the method's. */

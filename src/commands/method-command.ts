@@ -1,5 +1,5 @@
 /** Makes a command of a method: the common options, the whole pipeline, and the summary. */
-import { deduplicate, type Extension } from '../pipeline/deduplicate.js';
+import { deduplicate, type Extension, type Request } from '../pipeline/deduplicate.js';
 import type { Recipe } from '../pipeline/job.js';
 import type { Summary } from '../pipeline/summary.js';
 import { renderSubmission, type Submission } from '../report/submission-text.js';
@@ -25,12 +25,28 @@ export interface MethodSpec<Options extends OptionSet = OptionSet> {
   recipe(values: ValuesOf<Options>, context: Pick<Context, 'given'>): Recipe | Promise<Recipe>;
   /** What these options add to the usual run, if anything. */
   extension?(values: ValuesOf<Options>, recipe: Recipe): Promise<Extension | undefined>;
+  /** For a method whose workers need more memory than most: how many the budget can feed. */
+  workers?(values: ValuesOf<Options> & Pick<Request, 'workers' | 'memory'>): number | undefined;
 }
 
 export function defineMethod<Options extends OptionSet>(
   spec: MethodSpec<Options>,
 ): MethodSpec<Options> {
   return spec;
+}
+
+/** What a method asks of the pipeline, and adds to the request. */
+export async function planMethod<Options extends OptionSet>(
+  spec: MethodSpec<Options>,
+  values: ValuesOf<Options>,
+  context: Context,
+): Promise<[Recipe, Pick<Request, 'extension' | 'workers'>]> {
+  const recipe = await spec.recipe(values, context);
+  const extension = await spec.extension?.(values, recipe);
+  // On a cluster, --workers and --memory describe the nodes, not this machine.
+  const isLocal = (values.engine ?? 'threads') === 'threads';
+  const workers = isLocal ? spec.workers?.(values) : undefined;
+  return [recipe, workers === undefined ? { extension } : { extension, workers }];
 }
 
 const runOptions = { ...placementOptions, ...engineOptions };
@@ -46,9 +62,8 @@ export function methodCommand<Options extends OptionSet>(
     options: { ...spec.options, ...runOptions },
     async run(values, context) {
       refuseOtherEngines(values as Placed);
-      const recipe = await spec.recipe(values as ValuesOf<Options>, context);
-      const extension = await spec.extension?.(values as ValuesOf<Options>, recipe);
-      const request = { ...(values as Placed), extension };
+      const [recipe, added] = await planMethod(spec, values as ValuesOf<Options>, context);
+      const request = { ...(values as Placed), ...added };
       if (request.engine === 'threads' || context.cluster) {
         return deduplicate(recipe, request, context);
       }

@@ -110,6 +110,17 @@ function fieldSettings(values: Values, given: ReadonlySet<string>): object {
   };
 }
 
+/** Each worker loads the model, so the budget may feed fewer than it otherwise would. */
+export function workersForModel(asked: { workers?: number; memory?: number }): number {
+  for (let { workers } = shareResources(asked); workers > 0; workers--) {
+    if (shareResources({ ...asked, workers }).taskMemory >= MODEL_MEMORY) return workers;
+  }
+  throw new DedupError(
+    'usage',
+    'the model does not fit in this memory. Give --memory 544M or more.',
+  );
+}
+
 export const method = defineMethod({
   options,
   recipe(values, { given }) {
@@ -130,9 +141,10 @@ export const method = defineMethod({
       slow: embeds,
     };
   },
+  workers: (values) => (values.embeddingField === undefined ? workersForModel(values) : undefined),
 });
 
-const usual = methodCommand(method, {
+export const command = methodCommand(method, {
   name: 'semantic',
   summary: 'remove records that mean the same, by cosine similarity of embeddings',
   description:
@@ -142,23 +154,3 @@ const usual = methodCommand(method, {
     'semantic vectors.parquet -o out --embedding-field embedding --keep hard',
   ],
 });
-
-/** Each worker loads the model, so the budget may feed fewer than it otherwise would. */
-export function workersForModel(asked: { workers?: number; memory?: number }): number {
-  for (let { workers } = shareResources(asked); workers > 0; workers--) {
-    if (shareResources({ ...asked, workers }).taskMemory >= MODEL_MEMORY) return workers;
-  }
-  throw new DedupError(
-    'usage',
-    'the model does not fit in this memory. Give --memory 544M or more.',
-  );
-}
-
-export const command: typeof usual = {
-  ...usual,
-  run(values, context) {
-    const embedsHere = values.embeddingField === undefined && values.engine === 'threads';
-    const workers = embedsHere ? workersForModel(values) : values.workers;
-    return usual.run({ ...values, workers }, context);
-  },
-};

@@ -13,7 +13,7 @@ interface FrequencyFunctions extends KernelFunctions {
   writeEntries(hashes: number, count: number, document: number, to: number): void;
   sortEntries(entries: number, count: number, bins: number, to: number, ends: number): void;
   keepRound(entries: number, count: number, round: number, rounds: number): number;
-  tallyEntries(
+  tallyShingles(
     entries: number,
     count: number,
     first: number,

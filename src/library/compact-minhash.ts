@@ -1,4 +1,4 @@
-/** b-bit MinHash (Li and König, 2010): the lowest few bits of each value of a signature. */
+/** b-bit MinHash (Li and König, 2010): a few bits of each value of a signature. */
 import { DedupError } from '../errors.js';
 import { type MinHashSettings, pack, refuseOther, unpack } from './minhash-settings.js';
 
@@ -19,7 +19,9 @@ export class CompactMinHash {
     }
     const packed = new Uint8Array(Math.ceil((values.length * bits) / 8));
     values.forEach((value, i) => {
-      packed[(i * bits) >> 3] |= (value & ((1 << bits) - 1)) << ((i * bits) & 7);
+      // A value's own low bits follow its member's, so two members could agree in every bin.
+      const kept = Math.imul(value ^ (value >>> 15), 0x9e3779b1) >>> (32 - bits);
+      packed[(i * bits) >> 3] |= kept << ((i * bits) & 7);
     });
     return new CompactMinHash({ ...settings, bits }, packed);
   }

@@ -48,6 +48,12 @@ export const semantic: MethodFunction<SemanticOptions> = methodFunction(
   () => import('../commands/semantic.js'),
 );
 
+export type MediaOptions = OptionsOf<typeof import('../commands/media.js').command>;
+/** Removes records with the same pictures, video or audio. */
+export const media: MethodFunction<MediaOptions> = methodFunction(
+  () => import('../commands/media.js'),
+);
+
 export type ParagraphsOptions = OptionsOf<typeof import('../commands/paragraphs.js').command>;
 /** Cuts repeated paragraphs out of records. */
 export const paragraphs: MethodFunction<ParagraphsOptions, ParagraphSummary> = methodFunction(

@@ -14,6 +14,7 @@ type FuzzySettings = OptionsOf<typeof import('../commands/fuzzy.js').method>;
 type SimhashSettings = OptionsOf<typeof import('../commands/simhash.js').method>;
 type ContainedSettings = OptionsOf<typeof import('../commands/contained.js').method>;
 type SemanticSettings = OptionsOf<typeof import('../commands/semantic.js').method>;
+type MediaSettings = OptionsOf<typeof import('../commands/media.js').method>;
 
 /** A method, with its own options. */
 type ChosenMethod =
@@ -21,7 +22,8 @@ type ChosenMethod =
   | ({ method?: 'fuzzy' } & FuzzySettings)
   | ({ method: 'simhash' } & SimhashSettings)
   | ({ method: 'contained' } & ContainedSettings)
-  | ({ method: 'semantic' } & SemanticSettings);
+  | ({ method: 'semantic' } & SemanticSettings)
+  | ({ method: 'media' } & MediaSettings);
 
 type CheckOwn = OptionsOf<typeof import('../commands/check.js').command>;
 export type CheckOptions = CheckOwn & ChosenMethod;

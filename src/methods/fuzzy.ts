@@ -19,14 +19,11 @@ export interface FuzzySettings extends ShingleSettings {
   verify: 'exact' | 'estimate' | 'none';
 }
 
-type Comparison = Pick<
-  Method,
-  'screening' | 'mayMatch' | 'evidence' | 'match' | 'similarity' | 'crowdKeys'
->;
+type Comparison = Pick<Method, 'screening' | 'evidence' | 'match' | 'similarity' | 'crowdKeys'>;
 
 function compareSets(kernel: Kernel, shingler: Shingler, settings: FuzzySettings): Comparison {
   const { threshold, bands, rows } = settings;
-  const { overlap, equalNibbles } = kernel.call;
+  const { overlap } = kernel.call;
   const length = bands * rows;
   const least = leastEqualNibbles(threshold, length, screeningRisk(threshold, settings));
   const compare = (a: Blob, b: Blob, needed: number): number => {
@@ -36,7 +33,6 @@ function compareSets(kernel: Kernel, shingler: Shingler, settings: FuzzySettings
   const sieve = new Sieve(kernel, threshold);
   return {
     screening: { values: length, least },
-    mayMatch: (a, b) => equalNibbles(a, b, length) >= least,
     evidence: (text, size) => {
       const count = shingler.set(text, size);
       return { address: shingler.address, size: count * 8 };
@@ -61,7 +57,6 @@ function compareSignatures(kernel: Kernel, settings: FuzzySettings): Comparison 
   while (estimateFromNibbles(agreeing, length) < least) agreeing++;
   return {
     screening: { values: length, least: agreeing },
-    mayMatch: (a, b) => estimate(a, b) >= least,
     match: (a, b) => {
       const similarity = estimate(a.address, b.address);
       return similarity >= least ? similarity : -1;

@@ -77,7 +77,6 @@ export async function create(kernel: Kernel, settings: GroupSettings): Promise<G
     bands: 1,
     sketchSize: 4,
     fingerprinter,
-    mayMatch: () => true,
     evidence: measure.evidence,
     match: measure.similarity,
     similarity: measure.similarity,

@@ -35,7 +35,6 @@ export function compareFingerprints(
   return {
     bands: 0,
     sketchSize: 8,
-    mayMatch: (a, b) => between(a, b) <= distance,
     match(a, b) {
       const apart = between(a.address, b.address);
       return apart <= distance ? similarityAt(apart) : -1;

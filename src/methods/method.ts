@@ -41,7 +41,6 @@ export interface Method {
   fingerprinter(batch: Batch, path: string): Fingerprinter;
   /** Drops the candidates that all but surely do not match. Without this, all are verified. */
   readonly screening?: Screening;
-  mayMatch?(a: number, b: number): boolean;
   /** What to compare in place of a normalised text. Without this, sketches are compared. */
   evidence?(text: number, length: number): Blob;
   /** The similarity of two documents' evidence if they match, else -1. */

@@ -118,7 +118,7 @@ export class OutputFolder {
   /** Makes the staging folder called `name`, and gives its path. */
   stage(name: string): string {
     try {
-      this.made = mkdirSync(this.dir, { recursive: true });
+      this.made = mkdirSync(this.dir, { recursive: true }) ?? this.made;
       this.staging = this.stagingPath(name);
       mkdirSync(this.staging, { recursive: true });
       return this.staging;

@@ -54,7 +54,8 @@ test("no byte of a removed row's text stays in the file", async () => {
   const paths = outputs();
   await split(UNCOMPRESSED, paths, third);
   const marks = readFileSync(paths[0], 'latin1').match(/(?<=(?:text |turn |u)<)\d+(?=>)/g);
-  expect(new Set(marks.map(Number))).toEqual(new Set(rowsTo(0)));
+  // Row 20 has no text, turn or url.
+  expect(new Set(marks.map(Number))).toEqual(new Set(rowsTo(0).filter((row) => row !== 20)));
 });
 
 test('statistics describe the rows that are left', async () => {

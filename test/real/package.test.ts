@@ -57,9 +57,19 @@ it('type-checks and runs from an installed package, with no other declarations',
   w.write('typed.ts', TYPED);
   for (const [i, { code }] of examples().entries()) w.write(`example${i}.ts`, code);
   const strictest = { strict: true, exactOptionalPropertyTypes: true, skipDefaultLibCheck: true };
-  const compilerOptions = { ...strictest, module: 'NodeNext', target: 'ES2022', types: [], noEmit: true };
+  const compilerOptions = {
+    ...strictest,
+    module: 'NodeNext',
+    target: 'ES2022',
+    types: [],
+    noEmit: true,
+  };
   w.write('tsconfig.json', JSON.stringify({ compilerOptions, include: ['*.ts'] }));
-  const tsc = spawnSync(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', w.dir]);
+  const tsc = spawnSync(process.execPath, [
+    join(ROOT, 'node_modules/typescript/bin/tsc'),
+    '-p',
+    w.dir,
+  ]);
   expect([String(tsc.stdout), tsc.status]).toEqual(['', 0]);
 
   for (const { code, prints } of examples()) expect(w.program(code), code).toBe(prints);

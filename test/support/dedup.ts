@@ -8,6 +8,8 @@ import { scratch } from './scratch.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin', 'dedup.js');
+/** A hang fails its test: the runner's own limit cannot stop a synchronous call. */
+const PATIENCE_MS = 200_000;
 
 // Loading extra certificates would add tens of milliseconds to every start.
 const { NODE_EXTRA_CA_CERTS: _, ...ENV } = process.env;
@@ -63,6 +65,8 @@ export function workspace() {
       cwd: dir,
       encoding: 'utf8',
       maxBuffer: 1 << 30,
+      timeout: PATIENCE_MS,
+      killSignal: 'SIGKILL',
       env: { ...ENV, ...env },
       ...options,
     });

@@ -27,7 +27,11 @@ export function project({ linked = true } = {}) {
   const program = (code) => {
     const env = { ...process.env, FORCE_COLOR: '0' };
     const options = { cwd: w.dir, encoding: 'utf8', timeout: 100_000, env };
-    const { status, stdout, stderr } = spawnSync(process.execPath, [w.write('main.mjs', code)], options);
+    const { status, stdout, stderr } = spawnSync(
+      process.execPath,
+      [w.write('main.mjs', code)],
+      options,
+    );
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
     return stdout;
   };

@@ -19,7 +19,12 @@ export function replacedLeaf({ leaves }: Schema, field: string): Leaf | undefine
   const leaf = leaves.find(({ path }) => path.join('.') === field);
   if (leaf && isStringLeaf(leaf)) return leaf;
   const outer = field.split('[]')[0];
-  const isNested = leaves.some(({ path }) => path.join('.').startsWith(`${outer}.`));
+  const steps = field.split('.');
+  const isNested = leaves.some(
+    ({ path, maxRepetition }) =>
+      path.join('.').startsWith(`${outer}.`) ||
+      (maxRepetition > 0 && path[0] === steps[0] && path.at(-1) === steps.at(-1)),
+  );
   if (leaf ? leaf.meaning === 'opaque' && leaf.type === Type.int32 : !isNested) return undefined;
   throw new DedupError(
     'input',

@@ -69,7 +69,7 @@ function countBin(run: Run, bin: number, table: TableWriter, recorder: Recorder)
     ];
     let top = slotsAt + slots * 4;
     pieces.forEach(({ firstDocument }, i) => {
-      top = call.tallyEntries(...entriesOf(i), firstDocument, slotsAt, slots, top);
+      top = call.tallyShingles(...entriesOf(i), firstDocument, slotsAt, slots, top);
     });
     pieces.forEach(({ count }, i) => {
       const to = output.reserve(count * RECORD);

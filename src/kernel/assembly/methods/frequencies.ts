@@ -114,7 +114,7 @@ export function keepRound(entries: usize, count: u32, round: u32, rounds: u32): 
  * Counts a run's entries, whose documents ascend from `first`, and replaces each hash by the address
  * of its tally. `table` holds `slots` such addresses. New tallies go at `top`; gives the next top.
  */
-export function tallyEntries(
+export function tallyShingles(
   entries: usize,
   count: u32,
   first: f64,
