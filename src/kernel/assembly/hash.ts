@@ -12,9 +12,9 @@ function fold(x: u64): u64 {
   return x ^ (x >> 32);
 }
 
-/** Spreads a value's bits; a bijection. */
+/** Spreads a value's bits; a bijection. A shift of 32 first would undo the fold of `hashShort`. */
 export function scramble(x: u64): u64 {
-  return fold(fold(x) * THIRD);
+  return fold((x ^ (x >> 27)) * THIRD);
 }
 
 /** Hashes at most 16 bytes without a branch. */
