@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { argumentsOf, argumentUsage, describeOption, flagsOf } from '../src/cli/flags.js';
 import { inventory } from '../src/cli/inventory.js';
-import type { Command } from '../src/commands/command.js';
+import type { Command } from '../src/commands/define/command.js';
 import type { Option } from '../src/commands/options/option.js';
 import { flagOf } from '../src/errors.js';
 

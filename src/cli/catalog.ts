@@ -1,5 +1,5 @@
 /** The commands, as the main help groups them. Each is a file in commands/, loaded when used. */
-import type { Command } from '../commands/command.js';
+import type { Command } from '../commands/define/command.js';
 
 /** The group that the main help leaves out. */
 export const UNLISTED = 'Unlisted';

@@ -1,5 +1,5 @@
 /** `dedup completion`: scripts for three shells, made from the option declarations. */
-import { defineCommand } from '../commands/command.js';
+import { defineCommand } from '../commands/define/command.js';
 import { choice } from '../commands/options/kinds.js';
 import { type Option, option } from '../commands/options/option.js';
 import { flagOf } from '../errors.js';

@@ -1,6 +1,6 @@
 /** Runs one command for a person or a script: progress, signals, the result and the exit code. */
 import { constants } from 'node:os';
-import { type Command, invoke } from '../commands/command.js';
+import { type Command, invoke } from '../commands/define/command.js';
 import { toJsonText } from '../report/json-text.js';
 import { printable } from '../report/terminal.js';
 import { calmOptimizer } from './optimizer.js';
@@ -28,7 +28,7 @@ export async function execute(command: Command, typed: Record<string, unknown>):
   const signal = watchSignals();
   const display = quiet ? undefined : progressDisplay();
   try {
-    const hooks = { signal, onProgress: display?.update };
+    const hooks = { signal, onProgress: display?.update, stdout: process.stdout };
     const { values, result } = await invoke(command, passed, hooks).finally(display?.close);
     for (const warning of command.warnings?.(result) ?? []) {
       process.stderr.write(`dedup: warning: ${printable(warning)}\n`);

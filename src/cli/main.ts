@@ -1,7 +1,7 @@
 /** The `dedup` command: finds the subcommand, runs it, and turns any failure into one line. */
 import { createRequire } from 'node:module';
 import { CommanderError, Command as Parser } from 'commander';
-import type { Command } from '../commands/command.js';
+import type { Command } from '../commands/define/command.js';
 import { DedupError, explainSystemError } from '../errors.js';
 import { printable } from '../report/terminal.js';
 import { CATALOG, type CommandGroup, loadCommand, UNLISTED } from './catalog.js';

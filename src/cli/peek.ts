@@ -1,5 +1,5 @@
 /** Looks at a command line before it is parsed, for a command whose flags depend on one another. */
-import type { Command } from '../commands/command.js';
+import type { Command } from '../commands/define/command.js';
 import type { CommandGroup } from './catalog.js';
 import { cliOptions } from './flags.js';
 

@@ -1,7 +1,7 @@
 /** `dedup add-id`. */
 import { addIds, type IdResult } from '../pipeline/staged/add-ids.js';
 import { plural, printable } from '../report/terminal.js';
-import { defineCommand } from './command.js';
+import { defineCommand } from './define/command.js';
 import { inputsOption, recordOptions, resourceOptions } from './options/common.js';
 import { flag, integer, text } from './options/kinds.js';
 import { option } from './options/option.js';

@@ -1,5 +1,5 @@
 /** `dedup buckets`. */
-import { shardedOptions, stepCommand } from './step-command.js';
+import { shardedOptions, stepCommand } from './define/step-command.js';
 
 export const command = stepCommand({
   name: 'buckets',

@@ -8,7 +8,7 @@ import { aborted } from '../pipeline/executor.js';
 import { type Compared, type Comparison, renderComparison } from '../report/comparison-text.js';
 import { jaccardOf } from '../sketches/jaccard.js';
 import { TextMatcher } from '../sketches/text-matcher.js';
-import { defineCommand } from './command.js';
+import { defineCommand } from './define/command.js';
 import { fuzzyOptions } from './fuzzy.js';
 import { recordOptions, textOptions } from './options/common.js';
 import { text } from './options/kinds.js';

@@ -1,5 +1,5 @@
 /** `dedup components`. */
-import { stepCommand, stepOptions } from './step-command.js';
+import { stepCommand, stepOptions } from './define/step-command.js';
 
 export const command = stepCommand({
   name: 'components',

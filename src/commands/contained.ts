@@ -1,6 +1,6 @@
 /** `dedup contained`. */
 import { DedupError } from '../errors.js';
-import { defineMethod, methodCommand } from './method-command.js';
+import { defineMethod, methodCommand } from './define/method-command.js';
 import { commonSettings, settingOptions } from './options/common.js';
 import { fraction } from './options/kinds.js';
 import { option } from './options/option.js';

@@ -1,6 +1,6 @@
 /** `dedup exact`. */
 import { EXACT_STAGES } from '../pipeline/job.js';
-import { defineMethod, methodCommand } from './method-command.js';
+import { defineMethod, methodCommand } from './define/method-command.js';
 import { commonSettings, normalizeOption, settingOptions } from './options/common.js';
 import { indexOptions, readIndex, updateIndex } from './options/index.js';
 

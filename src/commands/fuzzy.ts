@@ -2,7 +2,7 @@
 import { DedupError } from '../errors.js';
 import { BUCKET_STAGES } from '../pipeline/job.js';
 import { lshRecall, screeningRisk } from '../sketches/lsh.js';
-import { defineMethod, methodCommand } from './method-command.js';
+import { defineMethod, methodCommand } from './define/method-command.js';
 import { commonSettings, settingOptions } from './options/common.js';
 import { indexOptions, readIndex, updateIndex } from './options/index.js';
 import { choice, integer } from './options/kinds.js';

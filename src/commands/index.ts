@@ -9,7 +9,7 @@ import { type IndexInfo, renderIndex, renderMatches } from '../report/index-text
 import { bytes, plural } from '../report/terminal.js';
 import { documentsIn, type IndexManifest } from '../store/index/manifest.js';
 import { IndexReader, requireIndex } from '../store/index/reader.js';
-import { defineCommand } from './command.js';
+import { defineCommand } from './define/command.js';
 import { resourceOptions } from './options/common.js';
 import { fraction, integer, text } from './options/kinds.js';
 import { option } from './options/option.js';

@@ -3,15 +3,15 @@
 import { DedupError } from '../errors.js';
 import { type Driver, withDriver } from '../pipeline/driver.js';
 import type { Recipe } from '../pipeline/job.js';
-import type { Manifest } from '../pipeline/manifest.js';
 import { readFuzzyManifest, withEarlier } from '../pipeline/staged/open.js';
 import { missingTasks, runStep, type StepResult } from '../pipeline/staged/steps.js';
+import type { Manifest } from '../pipeline/work/manifest.js';
 import { renderStep } from '../report/step-text.js';
-import { type Context, defineCommand } from './command.js';
+import { type Context, defineCommand } from './define/command.js';
+import { shardedOptions } from './define/step-command.js';
 import { fuzzyOptions, method } from './fuzzy.js';
 import { inputsOption } from './options/common.js';
 import { option, type ValuesOf } from './options/option.js';
-import { shardedOptions } from './step-command.js';
 
 const options = {
   inputs: option(inputsOption.kind, {

@@ -1,8 +1,8 @@
 /** `dedup paragraphs`. */
 import { DedupError } from '../errors.js';
-import { type ParagraphSummary, withCuts } from '../pipeline/cuts.js';
-import type { Command } from './command.js';
-import { defineMethod, methodCommand } from './method-command.js';
+import { type ParagraphSummary, withCuts } from '../pipeline/paragraphs/cuts.js';
+import type { Command } from './define/command.js';
+import { defineMethod, methodCommand } from './define/method-command.js';
 import { commonSettings, settingOptions } from './options/common.js';
 import { choice, flag, integer, number } from './options/kinds.js';
 import { option } from './options/option.js';

@@ -1,10 +1,11 @@
 /** `dedup remove`. */
 import { DedupError, flagOf } from '../errors.js';
+import type { Summary } from '../pipeline/output/summary.js';
 import { openWork } from '../pipeline/staged/open.js';
 import { removeFromWork, type Unfinished } from '../pipeline/staged/remove.js';
-import type { Summary } from '../pipeline/summary.js';
 import { renderSummary } from '../report/summary-text.js';
-import { defineCommand } from './command.js';
+import { defineCommand } from './define/command.js';
+import { shardOption } from './define/step-command.js';
 import {
   choosingOptions,
   commonSettings,
@@ -17,7 +18,6 @@ import {
 import { text } from './options/kinds.js';
 import { option } from './options/option.js';
 import { shingleOptions, shingleSettings } from './options/shingles.js';
-import { shardOption } from './step-command.js';
 
 /** A work directory has all these in its manifest. */
 const groupOptions = {

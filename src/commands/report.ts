@@ -5,7 +5,7 @@ import { DedupError, explainSystemError } from '../errors.js';
 import type { Watchers } from '../pipeline/executor.js';
 import { bytes, count, plural, printable } from '../report/terminal.js';
 import { writeAtomically } from '../store/files.js';
-import { defineCommand } from './command.js';
+import { defineCommand } from './define/command.js';
 import { text } from './options/kinds.js';
 import { option } from './options/option.js';
 

@@ -1,5 +1,5 @@
 /** `dedup simhash`. */
-import { defineMethod, methodCommand } from './method-command.js';
+import { defineMethod, methodCommand } from './define/method-command.js';
 import { commonSettings, settingOptions } from './options/common.js';
 import { distanceOption, HAMMING_STAGES } from './options/hamming.js';
 import { choice } from './options/kinds.js';

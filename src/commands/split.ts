@@ -1,11 +1,11 @@
 /** `dedup split`. */
 import { isObject } from '../corpus/json-value.js';
 import { DedupError } from '../errors.js';
+import { split } from '../pipeline/gate/split.js';
 import { FOLDERS } from '../pipeline/job.js';
-import { split } from '../pipeline/split.js';
 import { renderSplit } from '../report/split-text.js';
-import { defineCommand } from './command.js';
-import { MethodChoice, methodOption, runningOptions } from './method-choice.js';
+import { defineCommand } from './define/command.js';
+import { MethodChoice, methodOption, runningOptions } from './define/method-choice.js';
 import { outputOptions } from './options/common.js';
 import { integer, text } from './options/kinds.js';
 import { type Kind, option } from './options/option.js';

@@ -1,7 +1,7 @@
 /** `dedup stats`. */
-import { statsOf } from '../pipeline/stats.js';
+import { statsOf } from '../pipeline/look/stats.js';
 import { renderStats } from '../report/stats-text.js';
-import { defineCommand } from './command.js';
+import { defineCommand } from './define/command.js';
 import {
   choosingOptions,
   commonSettings,

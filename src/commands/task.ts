@@ -4,7 +4,7 @@ import { RunFolder } from '../engines/run-folder.js';
 import { performShard } from '../engines/shard.js';
 import { DedupError } from '../errors.js';
 import type { Cluster } from '../pipeline/driver.js';
-import { type Command, type Context, defineCommand } from './command.js';
+import { type Command, type Context, defineCommand } from './define/command.js';
 import { integer, text } from './options/kinds.js';
 import { option } from './options/option.js';
 

@@ -1,9 +1,9 @@
 /** `dedup tune`. */
 import { DedupError, flagOf } from '../errors.js';
-import { sweep } from '../pipeline/sweep.js';
+import { sweep } from '../pipeline/look/sweep.js';
 import { renderTuning, type Tuning } from '../report/tune-text.js';
 import { lshRecall } from '../sketches/lsh.js';
-import { defineCommand } from './command.js';
+import { defineCommand } from './define/command.js';
 import { fuzzyOptions, method } from './fuzzy.js';
 import { inputsOption, resourceOptions } from './options/common.js';
 import { commaList, fraction } from './options/kinds.js';

@@ -1,6 +1,6 @@
 /** Text as the kernel stores it: UTF-8, with lone surrogates kept and 0xFF between fields. */
 
-export const BOUNDARY = 0xff;
+const BOUNDARY = 0xff;
 
 const encoder = new TextEncoder();
 const LONE_SURROGATE = /(\p{Surrogate})/u;

@@ -1,5 +1,5 @@
 /** Calls a command for a program: nothing is printed, and every failure is thrown. */
-import { type Command, invoke } from '../commands/command.js';
+import { type Command, invoke } from '../commands/define/command.js';
 import type { InputOf, OptionSet } from '../commands/options/option.js';
 import { DedupError, explainSystemError } from '../errors.js';
 import type { Hooks } from '../pipeline/driver.js';

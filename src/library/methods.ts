@@ -1,8 +1,8 @@
 /** The commands that remove duplicates, as functions. Each is loaded when it is first called. */
-import type { Command } from '../commands/command.js';
+import type { Command } from '../commands/define/command.js';
 import type { OptionSet } from '../commands/options/option.js';
-import type { ParagraphSummary } from '../pipeline/cuts.js';
-import type { Summary } from '../pipeline/summary.js';
+import type { Summary } from '../pipeline/output/summary.js';
+import type { ParagraphSummary } from '../pipeline/paragraphs/cuts.js';
 import type { Submission } from '../report/submission-text.js';
 import { type CallOptions, call, type OptionsOf } from './call.js';
 

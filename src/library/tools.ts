@@ -2,9 +2,9 @@
 import { Readable } from 'node:stream';
 import type { IndexCompaction, IndexInfo, IndexMatch } from '../commands/index.js';
 import type { ReportResult } from '../commands/report.js';
-import type { CheckResult } from '../pipeline/check.js';
-import type { SplitSummary } from '../pipeline/split.js';
-import type { Stats } from '../pipeline/stats.js';
+import type { CheckResult } from '../pipeline/gate/check.js';
+import type { SplitSummary } from '../pipeline/gate/split.js';
+import type { Stats } from '../pipeline/look/stats.js';
 import type { Comparison } from '../report/comparison-text.js';
 import type { Tuning } from '../report/tune-text.js';
 import { call, type OptionsOf } from './call.js';

@@ -1,16 +1,17 @@
 /** A whole run of any method: from its inputs to its output and summary. */
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Writable } from 'node:stream';
 import { DedupError } from '../errors.js';
 import { uniqueName } from '../store/files.js';
-import { LISTING, streamKept, writeListing, writtenFiles } from './deliver.js';
 import { type Driver, type Hooks, type Placement, withDriver } from './driver.js';
-import type { Sources } from './inputs.js';
+import type { Sources } from './input/sources.js';
 import type { Job, Recipe } from './job.js';
-import { claimOutput } from './output-claim.js';
-import { OutputFolder } from './output-folder.js';
+import { claimOutput } from './output/claim.js';
+import { LISTING, streamKept, writeListing, writtenFiles } from './output/deliver.js';
+import { OutputFolder } from './output/folder.js';
+import { type Summary, summarize } from './output/summary.js';
 import type { Run } from './run.js';
-import { type Summary, summarize } from './summary.js';
 
 /** What a command adds to the usual run. */
 export interface Extension {
@@ -68,7 +69,7 @@ async function toStream(driver: Driver, recipe: Recipe, request: Request): Promi
   const job = { ...(await driver.plan(recipe, sources)), staging };
   await runStages(driver, job, request);
   const summary = await conclude(driver, sources, request);
-  await streamKept(driver.run, driver.hooks.stdout ?? process.stdout, driver.hooks.signal);
+  await streamKept(driver.run, driver.hooks.stdout as Writable, driver.hooks.signal);
   return summary;
 }
 

@@ -7,13 +7,13 @@ import type { InputFile } from '../corpus/discover.js';
 import { DedupError, explainSystemError } from '../errors.js';
 import { isOwnTemporary, removeQuietly } from '../store/files.js';
 import { Executor, type Shard, type Watchers } from './executor.js';
-import { findSources, type Sources } from './inputs.js';
+import { cutIntoParts, type DecodedCopy, isPlain, partSize } from './input/parts.js';
+import { findSources, type Sources } from './input/sources.js';
 import { type Job, type Recipe, tableName } from './job.js';
-import { statePath } from './manifest.js';
-import { cutIntoParts, type DecodedCopy, isPlain, partSize } from './parts.js';
+import type { RunFacts } from './output/summary.js';
 import { type Resources, shareResources } from './resources.js';
 import { Run } from './run.js';
-import type { RunFacts } from './summary.js';
+import { statePath } from './work/manifest.js';
 
 export type ClusterFacts = Omit<RunFacts, 'paths' | 'seconds'> & { seconds?: number };
 
@@ -25,8 +25,9 @@ export interface Cluster {
 
 /** What a caller may hand a command besides its options. */
 export interface Hooks extends Watchers {
-  /** Read for the input `-`, and written for the output `-`; by default, the process's own. */
+  /** Read for the input `-`; by default, the process's own. */
   stdin?: Readable;
+  /** Written for the output `-`. Only the command line gives one. */
   stdout?: Writable;
   cluster?: Cluster;
 }
@@ -127,7 +128,7 @@ export class Driver {
     };
     const executor = this.startExecutor(job);
     if (work !== undefined) {
-      const { adoptWork } = await import('./work.js');
+      const { adoptWork } = await import('./work/adopt.js');
       const { parts, basis } = await adoptWork(work, recipe, sources);
       return { ...job, parts, basis };
     }

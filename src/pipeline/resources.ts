@@ -7,7 +7,7 @@ const MAIN_THREAD = 96 * MEGABYTE;
 const WORKER = 64 * MEGABYTE;
 const LEAST_FOR_TASK = 64 * MEGABYTE;
 
-export const LEAST_MEMORY = 256 * MEGABYTE;
+const LEAST_MEMORY = 256 * MEGABYTE;
 
 export interface Resources {
   workers: number;

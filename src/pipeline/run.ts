@@ -4,7 +4,7 @@ import { Kernel } from '../kernel/kernel.js';
 import { loadMethod, type Method } from '../methods/method.js';
 import { Store, type TableKey } from '../store/store.js';
 import type { TableReader } from '../store/table-reader.js';
-import { Documents } from './documents.js';
+import { Documents } from './input/documents.js';
 import { type Job, tableName } from './job.js';
 
 export class Run {

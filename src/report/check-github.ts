@@ -1,7 +1,7 @@
 /** The result of `dedup check` for GitHub Actions: workflow commands, and a step summary. */
 import { relative, sep } from 'node:path';
-import type { Check, CheckResult } from '../pipeline/check.js';
-import type { Offender } from '../pipeline/offenders.js';
+import type { Check, CheckResult } from '../pipeline/gate/check.js';
+import type { Offender } from '../pipeline/gate/offenders.js';
 import { finding, likeness, offence, remainder, verdict } from './check-text.js';
 import { nameOf } from './phrases.js';
 import { count, printable } from './terminal.js';

@@ -1,5 +1,5 @@
 /** The result of `dedup check` as JUnit XML: one test case for each limit. */
-import type { Check, CheckResult } from '../pipeline/check.js';
+import type { Check, CheckResult } from '../pipeline/gate/check.js';
 import { finding, offence, remainder } from './check-text.js';
 import { spelledOut } from './terminal.js';
 

@@ -1,6 +1,6 @@
 /** The result of `dedup check` in words: the phrases that every format shares, and the plain text. */
-import type { Check, CheckResult } from '../pipeline/check.js';
-import type { Offender } from '../pipeline/offenders.js';
+import type { Check, CheckResult } from '../pipeline/gate/check.js';
+import type { Offender } from '../pipeline/gate/offenders.js';
 import { methodOf, nameOf, passedOverLines, placeOf, scopeOf } from './phrases.js';
 import { count, percent, plural } from './terminal.js';
 

@@ -1,6 +1,7 @@
 /** The lines of a summary that say what counted as a match, for each method. */
-import type { ParagraphSummary } from '../pipeline/cuts.js';
-import type { Summary } from '../pipeline/summary.js';
+
+import type { Summary } from '../pipeline/output/summary.js';
+import type { ParagraphSummary } from '../pipeline/paragraphs/cuts.js';
 import { bytes, count, plural, printable } from './terminal.js';
 
 function gramsOf({ tokenizer, ngram }: Summary['settings']): string {

@@ -1,7 +1,7 @@
 /** Phrases that the texts of several commands share. */
 import type { PassedOver } from '../corpus/discover.js';
 import { toJson } from '../corpus/json-value.js';
-import type { NamedRecord } from '../pipeline/specimen.js';
+import type { NamedRecord } from '../pipeline/look/specimen.js';
 import { count, excerpt, plural, printable } from './terminal.js';
 
 const LONGEST_ID = 60;

@@ -1,5 +1,5 @@
 /** The closing summary of `dedup split`. */
-import type { SplitSummary } from '../pipeline/split.js';
+import type { SplitSummary } from '../pipeline/gate/split.js';
 import { methodOf, passedOverLines, scopeOf } from './phrases.js';
 import { blocks, columns, count, duration, percent, plural, printable } from './terminal.js';
 

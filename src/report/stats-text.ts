@@ -1,6 +1,6 @@
 /** The text of `dedup stats`. */
-import type { Lengths, Repeated, Stats } from '../pipeline/stats.js';
-import { sum } from '../pipeline/summary.js';
+import type { Lengths, Repeated, Stats } from '../pipeline/look/stats.js';
+import { sum } from '../pipeline/output/summary.js';
 import { passedOverLines, placeOf, scopeOf } from './phrases.js';
 import { blocks, bytes, columns, count, duration, excerpt, percent } from './terminal.js';
 

@@ -1,6 +1,7 @@
 /** The closing summary of a run: one screen, ending in what to look at next. */
-import type { ParagraphSummary } from '../pipeline/cuts.js';
-import type { Summary } from '../pipeline/summary.js';
+
+import type { Summary } from '../pipeline/output/summary.js';
+import type { ParagraphSummary } from '../pipeline/paragraphs/cuts.js';
 import { matchLines } from './match-text.js';
 import { count, duration, percent, plural, printable } from './terminal.js';
 

@@ -1,5 +1,5 @@
 /** The text of `dedup tune`: an LSH shape's curve, and what each threshold would remove. */
-import type { Outcome, Sweep } from '../pipeline/sweep.js';
+import type { Outcome, Sweep } from '../pipeline/look/sweep.js';
 import { type LshShape, lshRecall } from '../sketches/lsh.js';
 import { nameOf, passedOverLines, scopeOf } from './phrases.js';
 import { blocks, columns, count, duration, excerpt, percent, plural } from './terminal.js';

@@ -10,7 +10,7 @@ import { countBits } from './ranked-set.js';
 
 /** Some of the 64 bits. Fingerprints are such pairs of words too. */
 export type Mask = readonly [low: number, high: number];
-export const ALL_BITS: Mask = [-1, -1];
+const ALL_BITS: Mask = [-1, -1];
 
 interface HammingFunctions extends KernelFunctions {
   listClose(group: number, count: number, distance: number, pairs: number, most: number): number;

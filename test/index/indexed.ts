@@ -1,7 +1,7 @@
 // A workspace with an index in seen/, driven inside the test's process.
 import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { invoke } from '../../src/commands/command.js';
+import { invoke } from '../../src/commands/define/command.js';
 import { command as exact } from '../../src/commands/exact.js';
 import { command as fuzzy } from '../../src/commands/fuzzy.js';
 import { compact, info, query } from '../../src/commands/index.js';

@@ -24,7 +24,7 @@ export function normalized(text, steps = ['nfkc', 'lowercase']) {
   return Object.keys(apply).reduce((t, step) => (steps.includes(step) ? apply[step](t) : t), text);
 }
 
-export function tokens(text, tokenizer = 'word') {
+function tokens(text, tokenizer = 'word') {
   if (tokenizer === 'char') return [...text];
   return tokenizer === 'space' ? text.split(SPACES).filter(Boolean) : (text.match(WORD) ?? []);
 }

@@ -1,5 +1,5 @@
 // Runs a command inside the test's process, which is far quicker than starting one.
-import { invoke } from '../../src/commands/command.js';
+import { invoke } from '../../src/commands/define/command.js';
 import { command as exact } from '../../src/commands/exact.js';
 import { command as fuzzy } from '../../src/commands/fuzzy.js';
 

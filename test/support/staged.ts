@@ -1,7 +1,7 @@
 // Corpora with known answers for the staged commands, and a way to run those in the test's process.
 import { join } from 'node:path';
 import { loadCommand } from '../../src/cli/catalog.js';
-import { invoke } from '../../src/commands/command.js';
+import { invoke } from '../../src/commands/define/command.js';
 import { filesIn, jsonl, words } from './dedup.js';
 import { readRows } from './parquet.js';
 

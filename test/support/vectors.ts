@@ -7,7 +7,7 @@ export function dot(a, b) {
   return sum;
 }
 
-export function unit(vector) {
+function unit(vector) {
   const length = Math.sqrt(dot(vector, vector));
   return vector.map((value) => value / length);
 }

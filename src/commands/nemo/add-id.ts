@@ -1,7 +1,7 @@
 /** `dedup add_id`. */
 import type { InputFile } from '../../corpus/discover.js';
 import { addIds } from '../../pipeline/staged/add-ids.js';
-import { digestOf } from '../../pipeline/work.js';
+import { digestOf } from '../../pipeline/work/adopt.js';
 import { describeIds, idPrefixOption, indexKind } from '../add-id.js';
 import { choice, flag, integer, text } from '../options/kinds.js';
 import { option } from '../options/option.js';

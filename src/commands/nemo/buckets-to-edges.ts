@@ -1,6 +1,6 @@
 /** `dedup buckets_to_edges`. */
 import { join } from 'node:path';
-import { TABLE_FOLDERS } from '../../pipeline/manifest.js';
+import { TABLE_FOLDERS } from '../../pipeline/work/manifest.js';
 import { plural } from '../../report/terminal.js';
 import { bucketField, tableFlags } from './dedup-flags.js';
 import { forEachBucket } from './id-tables.js';

@@ -1,7 +1,7 @@
 /** `dedup gpu_connected_component`. */
 import { join } from 'node:path';
 import { readTable, replaceTable } from '../../corpus/table-folder.js';
-import { TABLE_FOLDERS } from '../../pipeline/manifest.js';
+import { TABLE_FOLDERS } from '../../pipeline/work/manifest.js';
 import { plural } from '../../report/terminal.js';
 import { NumberList } from '../../sketches/number-list.js';
 import { UnionFind } from '../../sketches/union-find.js';

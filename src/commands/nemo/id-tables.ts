@@ -2,8 +2,8 @@
 import { IdIndex, idText } from '../../corpus/id-index.js';
 import { type ColumnData, createTable, type TableColumn } from '../../corpus/parquet/table.js';
 import { filesOfTable, readTable } from '../../corpus/table-folder.js';
-import { partPath } from '../../pipeline/manifest.js';
 import { GROUP_ROWS } from '../../pipeline/staged/table-stage.js';
+import { partPath } from '../../pipeline/work/manifest.js';
 
 type Id = string | bigint;
 

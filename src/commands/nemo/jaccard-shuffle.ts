@@ -6,10 +6,10 @@ import { createTable, type TableColumn, type TableWriter } from '../../corpus/pa
 import { readTable, replaceTable } from '../../corpus/table-folder.js';
 import { DedupError } from '../../errors.js';
 import { aborted } from '../../pipeline/executor.js';
-import { partPath } from '../../pipeline/manifest.js';
-import { failAt, SliceReader } from '../../pipeline/reading.js';
+import { failAt, SliceReader } from '../../pipeline/input/reading.js';
 import type { Run } from '../../pipeline/run.js';
 import { sideRecipe, withSideDriver } from '../../pipeline/staged/side-job.js';
+import { partPath } from '../../pipeline/work/manifest.js';
 import { plural } from '../../report/terminal.js';
 import { dataFlags, firstFiles, placementOf } from './dedup-flags.js';
 import { anchorColumns, Ids } from './id-tables.js';

@@ -1,7 +1,7 @@
 /** NeMo Curator's `semdedup_extract_unique_ids`. Despite the name, it lists the ids to remove. */
 import { join } from 'node:path';
+import { verdictsIn } from '../../pipeline/matches/verdicts.js';
 import { floatColumn, VectorExport } from '../../pipeline/vectors/export.js';
-import { verdictsIn } from '../../pipeline/verdicts.js';
 import { count, plural } from '../../report/terminal.js';
 import { NumberList } from '../../sketches/number-list.js';
 import { writeAtomically } from '../../store/files.js';

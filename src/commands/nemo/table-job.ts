@@ -2,7 +2,7 @@
 import { replaceTable } from '../../corpus/table-folder.js';
 import { DedupError } from '../../errors.js';
 import type { Driver } from '../../pipeline/driver.js';
-import type { Sources } from '../../pipeline/inputs.js';
+import type { Sources } from '../../pipeline/input/sources.js';
 import type { Recipe } from '../../pipeline/job.js';
 import type { Run } from '../../pipeline/run.js';
 import { loadStage } from '../../pipeline/stage.js';

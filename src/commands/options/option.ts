@@ -66,7 +66,7 @@ export function kindOf<Schema extends z.ZodMiniType>(
   return { ...about, parse: (value) => z.safeParse(schema, value).data };
 }
 
-export function nameOf(key: string, { positional, kind }: Option): string {
+function nameOf(key: string, { positional, kind }: Option): string {
   return positional ? (kind.placeholder as string) : flagOf(key);
 }
 

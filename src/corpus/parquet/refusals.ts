@@ -3,7 +3,7 @@ import { DedupError, explainSystemError } from '../../errors.js';
 
 export const MAX_FOOTER_BYTES = 256 * 2 ** 20;
 /** Holds for a page as stored, decompressed and decoded. */
-export const MAX_PAGE_BYTES = 2 ** 30;
+const MAX_PAGE_BYTES = 2 ** 30;
 export const MAX_PAGE_HEADER_BYTES = 64 * 2 ** 20;
 export const MAX_PAGE_VALUES = 2 ** 27;
 export const MAX_ROW_GROUP_ROWS = 2 ** 28;

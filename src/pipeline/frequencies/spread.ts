@@ -10,11 +10,11 @@ import type { Region } from '../../kernel/heap.js';
 import type { Shingler } from '../../kernel/shingler.js';
 import { loadShingler, type ShingleSettings } from '../../methods/shingling.js';
 import type { TableWriter } from '../../store/table-writer.js';
-import { comparedTest } from '../compared.js';
-import type { PlacedSlice } from '../documents.js';
+import type { PlacedSlice } from '../input/documents.js';
+import { decodedSize } from '../input/parts.js';
+import { SliceReader } from '../input/reading.js';
 import type { Job, Settings } from '../job.js';
-import { decodedSize } from '../parts.js';
-import { SliceReader } from '../reading.js';
+import { comparedTest } from '../matches/compared.js';
 import type { Run } from '../run.js';
 
 export interface EntryRun {

@@ -3,10 +3,10 @@ import { createHash } from 'node:crypto';
 import { USABLE } from '../../corpus/batch.js';
 import { RankedSet } from '../../sketches/ranked-set.js';
 import type { IndexedBatch } from '../../store/index/manifest.js';
-import { digestSize } from '../digests.js';
-import { type PlacedSlice, RECORD_SIZE } from '../documents.js';
+import { digestSize } from '../input/digests.js';
+import { type PlacedSlice, RECORD_SIZE } from '../input/documents.js';
+import { verdictsIn } from '../matches/verdicts.js';
 import type { Run } from '../run.js';
-import { verdictsIn } from '../verdicts.js';
 import type { Pace } from './pace.js';
 
 const DIGEST_DIGITS = 32;

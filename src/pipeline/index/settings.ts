@@ -2,7 +2,7 @@
 import { DedupError, flagOf } from '../../errors.js';
 import { INDEX_FORMAT, type IndexManifest } from '../../store/index/manifest.js';
 import type { Recipe } from '../job.js';
-import { HASHING_SCHEME } from '../manifest.js';
+import { HASHING_SCHEME } from '../work/manifest.js';
 
 /** These are each batch's own, or follow from others. */
 const UNBOUND = [

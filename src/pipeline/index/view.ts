@@ -5,7 +5,7 @@ import { lowerBound, NumberList, sortDistinct } from '../../sketches/number-list
 import type { StoredDocument } from '../../store/index/document-file.js';
 import { IndexReader } from '../../store/index/reader.js';
 import type { TableReader } from '../../store/table-reader.js';
-import { digestSize } from '../digests.js';
+import { digestSize } from '../input/digests.js';
 import type { Job, JobIndex, Slice } from '../job.js';
 import type { Run } from '../run.js';
 import { evenTasks } from '../stage.js';

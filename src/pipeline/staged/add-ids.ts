@@ -5,7 +5,7 @@ import type { InputFile } from '../../corpus/discover.js';
 import { DedupError } from '../../errors.js';
 import { uniqueName } from '../../store/files.js';
 import type { Hooks, Placement } from '../driver.js';
-import { OutputFolder } from '../output-folder.js';
+import { OutputFolder } from '../output/folder.js';
 import { type IdSettings, idMakerOf } from '../stages/add-id.js';
 import { sideRecipe, withSideDriver } from './side-job.js';
 

@@ -1,7 +1,7 @@
 /** The ids that the Parquet tables carry: the user's own, or `file:row` for a record without one. */
 import { USABLE } from '../../corpus/batch.js';
 import type { ColumnData } from '../../corpus/parquet/table.js';
-import { type DocumentName, RECORD_SIZE } from '../documents.js';
+import { type DocumentName, RECORD_SIZE } from '../input/documents.js';
 import type { Run } from '../run.js';
 
 export const ID_STAGE = 'tables/id-types';

@@ -4,10 +4,10 @@ import { resolve } from 'node:path';
 import type { InputFile } from '../../corpus/discover.js';
 import { splitPattern } from '../../corpus/walk.js';
 import { DedupError } from '../../errors.js';
-import type { Sources } from '../inputs.js';
+import type { Sources } from '../input/sources.js';
 import type { Recipe } from '../job.js';
-import { type Location, type Manifest, readManifest } from '../manifest.js';
-import { Fingerprints } from '../work.js';
+import { Fingerprints } from '../work/adopt.js';
+import { type Location, type Manifest, readManifest } from '../work/manifest.js';
 
 export interface OpenWork {
   work: string;

@@ -4,8 +4,8 @@ import type { GroupMethod, GroupSettings } from '../../methods/groups.js';
 import { deduplicate, type Extension, type Request } from '../deduplicate.js';
 import type { Hooks } from '../driver.js';
 import { BUCKET_STAGES, type Settings } from '../job.js';
+import type { Summary } from '../output/summary.js';
 import type { Run } from '../run.js';
-import type { Summary } from '../summary.js';
 
 /** How many of the table's ids some record has. An id that two have could remove the wrong one. */
 function countFound({ documents, job }: Run, members: number): number {

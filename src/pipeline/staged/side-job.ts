@@ -1,7 +1,7 @@
 /** Jobs that read records for a table or an id, not to remove any. */
 import { DedupError } from '../../errors.js';
 import { type Driver, type Hooks, type Placement, withDriver } from '../driver.js';
-import type { Sources } from '../inputs.js';
+import type { Sources } from '../input/sources.js';
 import type { Recipe, Settings } from '../job.js';
 
 /** Texts are taken as they are, and a record that cannot be read is an error. */

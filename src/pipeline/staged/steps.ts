@@ -9,9 +9,9 @@ import { writeAtomically } from '../../store/files.js';
 import type { Driver } from '../driver.js';
 import type { Shard } from '../executor.js';
 import { type Recipe, tableName } from '../job.js';
-import { TABLE_FOLDERS } from '../manifest.js';
 import type { Run } from '../run.js';
 import { loadStage } from '../stage.js';
+import { TABLE_FOLDERS } from '../work/manifest.js';
 import { ID_STAGE, idTypeOf } from './ids.js';
 import type { TableStage } from './table-stage.js';
 
@@ -26,7 +26,7 @@ const STEPS = {
 export type Step = keyof typeof STEPS;
 const ORDER = Object.keys(STEPS) as Step[];
 
-export const WHOLE: Shard = { index: 0, count: 1 };
+const WHOLE: Shard = { index: 0, count: 1 };
 
 export interface StepResult {
   command: Step;

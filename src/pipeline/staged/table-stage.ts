@@ -14,9 +14,9 @@ import { explainSystemError } from '../../errors.js';
 import { lowerBound, sortDistinct } from '../../sketches/number-list.js';
 import { checksumOf, temporaryPath } from '../../store/files.js';
 import type { TableKey } from '../../store/store.js';
-import { partPath } from '../manifest.js';
 import type { Run } from '../run.js';
 import type { Stage } from '../stage.js';
+import { partPath } from '../work/manifest.js';
 import { type IdType, idColumn, idTypeOf } from './ids.js';
 
 /** The rows of a row group of small values. */

@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { type Edit, routeLines } from '../../corpus/jsonl/route.js';
 import type { Routes } from '../../corpus/routes.js';
+import { whileUnchanged } from '../input/reading.js';
 import type { Settings } from '../job.js';
-import { whileUnchanged } from '../reading.js';
 import type { Run } from '../run.js';
 import type { Stage } from '../stage.js';
 

@@ -6,7 +6,7 @@
  */
 import { mixNumber } from '../../sketches/number-index.js';
 import type { TableWriter } from '../../store/table-writer.js';
-import { KeyGroups } from '../key-groups.js';
+import { KeyGroups } from '../matches/key-groups.js';
 import type { Run } from '../run.js';
 import { evenTasks, type Stage } from '../stage.js';
 import { forEachCopy } from './copies.js';

@@ -5,9 +5,9 @@
  * Writes `copies<block>`: rows of (copy, leader).
  */
 import { USABLE } from '../../corpus/batch.js';
-import { digestSize } from '../digests.js';
-import { parseKeepRule, preference } from '../keep.js';
-import { KeyGroups } from '../key-groups.js';
+import { digestSize } from '../input/digests.js';
+import { parseKeepRule, preference } from '../matches/keep.js';
+import { KeyGroups } from '../matches/key-groups.js';
 import type { Run } from '../run.js';
 import { evenTasks, type Stage } from '../stage.js';
 

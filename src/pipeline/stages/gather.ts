@@ -5,8 +5,8 @@
  */
 import { type Batch, USABLE } from '../../corpus/batch.js';
 import { lowerBound, NumberList } from '../../sketches/number-list.js';
-import type { PlacedSlice } from '../documents.js';
-import { failAt, SliceReader, weightOf } from '../reading.js';
+import type { PlacedSlice } from '../input/documents.js';
+import { failAt, SliceReader, weightOf } from '../input/reading.js';
 import type { Run } from '../run.js';
 import type { Stage } from '../stage.js';
 

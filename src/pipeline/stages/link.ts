@@ -6,7 +6,7 @@
  */
 import { spanClusters } from '../../sketches/crowd.js';
 import type { ColumnWriter } from '../../store/table-writer.js';
-import { Evidence } from '../evidence.js';
+import { Evidence } from '../matches/evidence.js';
 import type { Stage } from '../stage.js';
 import { type CandidateCounts, listsOf } from './candidates.js';
 

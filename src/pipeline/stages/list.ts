@@ -9,9 +9,9 @@ import type { Method } from '../../methods/method.js';
 import { lowerBound, NumberList, sortDistinct } from '../../sketches/number-list.js';
 import type { TableWriter } from '../../store/table-writer.js';
 import { FOLDERS } from '../job.js';
+import { survivorsOf, type Verdict, verdictsIn } from '../matches/verdicts.js';
 import type { Run } from '../run.js';
 import { evenTasks, type Stage } from '../stage.js';
-import { survivorsOf, type Verdict, verdictsIn } from '../verdicts.js';
 
 export const ROUTE_WIDTH = 3;
 

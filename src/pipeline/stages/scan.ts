@@ -12,11 +12,11 @@ import { scoreOf } from '../../corpus/score.js';
 import type { Fingerprinter } from '../../methods/method.js';
 import { checksumOf } from '../../store/files.js';
 import type { ColumnWriter, TableWriter } from '../../store/table-writer.js';
-import { type Digester, loadDigester } from '../digests.js';
-import type { SliceCounts } from '../documents.js';
+import { type Digester, loadDigester } from '../input/digests.js';
+import type { SliceCounts } from '../input/documents.js';
+import { failAt, SliceReader, weightOf } from '../input/reading.js';
 import type { Slice } from '../job.js';
-import { type KeepRule, parseKeepRule } from '../keep.js';
-import { failAt, SliceReader, weightOf } from '../reading.js';
+import { type KeepRule, parseKeepRule } from '../matches/keep.js';
 import type { Run } from '../run.js';
 import type { Stage } from '../stage.js';
 

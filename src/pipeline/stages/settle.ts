@@ -7,9 +7,14 @@
  */
 
 import type { TableWriter } from '../../store/table-writer.js';
-import { Evidence } from '../evidence.js';
-import { type Fates, keepOnePerComponent, keepUnlessMatched, searchCrowd } from '../fates.js';
-import { Graph } from '../graph.js';
+import { Evidence } from '../matches/evidence.js';
+import {
+  type Fates,
+  keepOnePerComponent,
+  keepUnlessMatched,
+  searchCrowd,
+} from '../matches/fates.js';
+import { Graph } from '../matches/graph.js';
 import type { Run } from '../run.js';
 import { evenTasks, type Stage } from '../stage.js';
 import type { ClusterCounts } from './cluster.js';

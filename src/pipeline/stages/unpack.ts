@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import type { InputFile } from '../../corpus/discover.js';
 import { openLines } from '../../corpus/jsonl/bytes.js';
 import { removeQuietly, writeFully } from '../../store/files.js';
-import { weightOf } from '../reading.js';
+import { weightOf } from '../input/reading.js';
 import type { Stage } from '../stage.js';
 
 /** A file that grows more than this is left to be streamed: it may be a bomb. */

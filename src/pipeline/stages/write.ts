@@ -8,12 +8,12 @@ import { copyWhole, routeLines } from '../../corpus/jsonl/route.js';
 import type { Destination, Routes } from '../../corpus/routes.js';
 import { explainSystemError } from '../../errors.js';
 import { removeQuietly, temporaryPath } from '../../store/files.js';
-import type { PlacedSlice } from '../documents.js';
+import type { PlacedSlice } from '../input/documents.js';
+import { whileUnchanged } from '../input/reading.js';
 import { FOLDERS, type Job, tableName } from '../job.js';
-import { whileUnchanged } from '../reading.js';
+import type { TextEdits } from '../paragraphs/text-edits.js';
 import type { Run } from '../run.js';
 import type { Stage } from '../stage.js';
-import type { TextEdits } from '../text-edits.js';
 import { ROUTE_WIDTH } from './list.js';
 
 /** The size of each file written, by its path in the output. */
@@ -57,7 +57,7 @@ function* movesOf(run: Run, slices: PlacedSlice[]): Generator<[number, number]> 
 /** The changes to a file's texts, if the job has a stage that cuts and it found any. */
 async function editsOf(run: Run, file: number): Promise<TextEdits | undefined> {
   if (!run.job.stages.map(tableName).includes('cut')) return undefined;
-  const edits = new (await import('../text-edits.js')).TextEdits(run, file);
+  const edits = new (await import('../paragraphs/text-edits.js')).TextEdits(run, file);
   return edits.pending ? edits : undefined;
 }
 

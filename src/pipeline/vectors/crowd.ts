@@ -5,8 +5,8 @@
  */
 import { MOST_IN_LIST, NearPairs, type RowList } from '../../sketches/near-pairs.js';
 import { lowerBound } from '../../sketches/number-list.js';
-import type { CrowdRule } from '../fates.js';
-import type { Graph } from '../graph.js';
+import type { CrowdRule } from '../matches/fates.js';
+import type { Graph } from '../matches/graph.js';
 import type { Run } from '../run.js';
 import { Vectors } from './vectors.js';
 

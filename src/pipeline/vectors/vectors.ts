@@ -2,9 +2,9 @@
 import { leastCosine, VectorSpace } from '../../kernel/vector-space.js';
 import type { SemanticSettings } from '../../methods/semantic.js';
 import { lowerBound, NumberList } from '../../sketches/number-list.js';
-import { comparedTest } from '../compared.js';
-import type { Comparer } from '../fates.js';
 import type { Settings } from '../job.js';
+import { comparedTest } from '../matches/compared.js';
+import type { Comparer } from '../matches/fates.js';
 import type { Run } from '../run.js';
 
 /** What the probe stage finds. */

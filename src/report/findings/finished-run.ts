@@ -3,10 +3,10 @@ import { createReadStream, existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { isObject, parseJson } from '../../corpus/json-value.js';
 import { DedupError, explainSystemError } from '../../errors.js';
-import type { ParagraphSummary } from '../../pipeline/cuts.js';
-import { LISTING } from '../../pipeline/deliver.js';
 import { aborted, type Watchers } from '../../pipeline/executor.js';
-import type { Summary } from '../../pipeline/summary.js';
+import { LISTING } from '../../pipeline/output/deliver.js';
+import type { Summary } from '../../pipeline/output/summary.js';
+import type { ParagraphSummary } from '../../pipeline/paragraphs/cuts.js';
 import { plural } from '../terminal.js';
 
 /** A record, as duplicates.jsonl names it. */

@@ -17,7 +17,7 @@ export type Content = Markup | string | number | false | undefined | readonly Co
 const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 /** Lines and tabs stay; other controls, and characters that reorder text, are spelled out. */
-export function visible(text: string): string {
+function visible(text: string): string {
   return text
     .toWellFormed()
     .replaceAll('\r\n', '\n')

@@ -1,6 +1,6 @@
 /** report.html: one page that needs no other file and no network. */
 import { createHash } from 'node:crypto';
-import type { Summary } from '../../pipeline/summary.js';
+import type { Summary } from '../../pipeline/output/summary.js';
 import type { AnySummary } from '../findings/finished-run.js';
 import type { Survey } from '../findings/survey.js';
 import type { Texts } from '../findings/texts.js';

@@ -12,7 +12,7 @@ import { clipped, html, idOf, Markup, nameOf, placeOf } from './markup.js';
 const PAIR_CHARACTERS = 9000;
 const SNIPPET = 280;
 
-export function score(similarity: number): string {
+function score(similarity: number): string {
   return similarity.toFixed(4);
 }
 

@@ -16,7 +16,7 @@ import {
   SIZE,
   thresholdOf,
 } from '../../frequencies/profiles.js';
-import { parseKeepRule, preference } from '../../keep.js';
+import { parseKeepRule, preference } from '../../matches/keep.js';
 import type { Run } from '../../run.js';
 import { evenTasks, type Stage } from '../../stage.js';
 import { PAIR, pushEdge } from '../link.js';

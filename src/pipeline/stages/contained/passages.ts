@@ -8,7 +8,7 @@ import { frequencyFunctions, RECORD, slotsFor } from '../../../kernel/frequencie
 import { neededShingles, REST } from '../../../sketches/passage-index.js';
 import { collectRecords } from '../../frequencies/collect.js';
 import { thresholdOf } from '../../frequencies/profiles.js';
-import { weightOf } from '../../reading.js';
+import { weightOf } from '../../input/reading.js';
 import type { Stage } from '../../stage.js';
 
 const SIZES_READ = 8192;

@@ -11,7 +11,7 @@ import {
   Spreader,
   textSize,
 } from '../../frequencies/spread.js';
-import { weightOf } from '../../reading.js';
+import { weightOf } from '../../input/reading.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
 

@@ -5,9 +5,9 @@
  */
 import { type HammingSettings, similarityAt } from '../../../methods/hamming.js';
 import { blockKey, blocksOf, HammingSearch, type Mask } from '../../../sketches/hamming.js';
-import { comparedTest } from '../../compared.js';
 import { type Settings, tableName } from '../../job.js';
-import { KeyGroups } from '../../key-groups.js';
+import { comparedTest } from '../../matches/compared.js';
+import { KeyGroups } from '../../matches/key-groups.js';
 import type { Run } from '../../run.js';
 import { evenTasks, type Stage } from '../../stage.js';
 import { PAIR, pushEdge, SPANNING } from '../link.js';

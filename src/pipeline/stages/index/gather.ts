@@ -1,6 +1,7 @@
 /** The gather stage, which takes the texts of indexed documents from the index. */
-import { digestSize } from '../../digests.js';
+
 import { batchLoader, indexOf, isStored, numbersIn } from '../../index/view.js';
+import { digestSize } from '../../input/digests.js';
 import type { Stage } from '../../stage.js';
 import { stage as gather } from '../gather.js';
 

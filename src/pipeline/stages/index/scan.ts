@@ -5,11 +5,11 @@
  */
 import { lowerBound } from '../../../sketches/number-list.js';
 import type { TableWriter } from '../../../store/table-writer.js';
-import { digestSize } from '../../digests.js';
-import type { SliceCounts } from '../../documents.js';
 import { batchLoader, FOUND_BLOCK, foundIn, indexOf, isStored } from '../../index/view.js';
+import { digestSize } from '../../input/digests.js';
+import type { SliceCounts } from '../../input/documents.js';
+import { weightOf } from '../../input/reading.js';
 import type { Slice } from '../../job.js';
-import { weightOf } from '../../reading.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
 

@@ -6,9 +6,9 @@
 import type { Batch } from '../../../corpus/batch.js';
 import { writeDocument } from '../../../store/index/document-file.js';
 import type { TableWriter } from '../../../store/table-writer.js';
-import type { PlacedSlice } from '../../documents.js';
 import { addedBy, runsOf, scanned } from '../../index/batch.js';
-import { SliceReader, weightOf } from '../../reading.js';
+import type { PlacedSlice } from '../../input/documents.js';
+import { SliceReader, weightOf } from '../../input/reading.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
 

@@ -7,7 +7,7 @@ import { DedupError } from '../../../errors.js';
 import type { MediaSettings } from '../../../methods/media/examiner.js';
 import { stampOf } from '../../../methods/media/items.js';
 import type { TableReader } from '../../../store/table-reader.js';
-import type { PlacedSlice } from '../../documents.js';
+import type { PlacedSlice } from '../../input/documents.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
 import type { MediaCounts } from './scan.js';

@@ -8,7 +8,7 @@ import { Examiner, type MediaSettings } from '../../../methods/media/examiner.js
 import { MediaFingerprinter } from '../../../methods/media/fingerprinter.js';
 import { MediaRoot, stampOf } from '../../../methods/media/items.js';
 import { loadSharp } from '../../../methods/media/picture.js';
-import type { SliceCounts } from '../../documents.js';
+import type { SliceCounts } from '../../input/documents.js';
 import type { Stage } from '../../stage.js';
 import { stage as scan } from '../scan.js';
 

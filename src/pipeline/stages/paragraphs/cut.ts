@@ -1,7 +1,7 @@
 /**
  * Reads the records that hold repeats again, and decides what to take out. One task for each part.
  *
- * Writes `lines`: the part's share of cuts.jsonl; `ranges<file>` (see ../../text-edits.ts); and
+ * Writes `lines`: the part's share of cuts.jsonl; `ranges<file>` (see ../../paragraphs/text-edits.ts); and
  * `emptied<block>`: rows of (document, the one that first had most of its text, that share).
  */
 import type { Batch } from '../../../corpus/batch.js';
@@ -17,9 +17,9 @@ import {
   START,
 } from '../../../kernel/paragraphs.js';
 import type { ColumnWriter, TableWriter } from '../../../store/table-writer.js';
-import type { PlacedSlice } from '../../documents.js';
-import { failAt, SliceReader, weightOf } from '../../reading.js';
-import { type Repeater, repeatersIn } from '../../repeaters.js';
+import type { PlacedSlice } from '../../input/documents.js';
+import { failAt, SliceReader, weightOf } from '../../input/reading.js';
+import { type Repeater, repeatersIn } from '../../paragraphs/repeaters.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
 import { REPEAT_WIDTH, settingsOf } from './repeats.js';

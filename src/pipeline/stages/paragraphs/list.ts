@@ -2,7 +2,7 @@
 import { NumberList } from '../../../sketches/number-list.js';
 import { RankedSet } from '../../../sketches/ranked-set.js';
 import { FOLDERS } from '../../job.js';
-import { lookUp } from '../../repeaters.js';
+import { lookUp } from '../../paragraphs/repeaters.js';
 import type { Run } from '../../run.js';
 import { evenTasks, type Stage } from '../../stage.js';
 import { type ListCounts, writeRoutes } from '../list.js';

@@ -12,7 +12,7 @@ import { decodeFields } from '../../../kernel/wtf8.js';
 import { Embedder } from '../../../methods/embedding/embedder.js';
 import { loadModel, type Model } from '../../../methods/embedding/model.js';
 import type { TableKey } from '../../../store/store.js';
-import { digestSize } from '../../digests.js';
+import { digestSize } from '../../input/digests.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
 import { type Embedded, leadersIn, type Probed, settingsOf } from '../../vectors/vectors.js';

@@ -5,8 +5,8 @@
 import { isMissing } from '../../../corpus/json-value.js';
 import { DedupError } from '../../../errors.js';
 import { itemsOf, MOST_DIMENSIONS } from '../../../methods/embedding/field.js';
+import { SliceReader } from '../../input/reading.js';
 import type { Slice } from '../../job.js';
-import { SliceReader } from '../../reading.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
 import { type Probed, settingsOf } from '../../vectors/vectors.js';

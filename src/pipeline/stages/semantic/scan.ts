@@ -1,6 +1,6 @@
 /** The usual scan, for vectors in a field: it holds them to the length that the probe found. */
 import type { SemanticMethod } from '../../../methods/semantic.js';
-import type { SliceCounts } from '../../documents.js';
+import type { SliceCounts } from '../../input/documents.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
 import { type Probed, settingsOf } from '../../vectors/vectors.js';

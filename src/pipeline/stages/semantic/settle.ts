@@ -1,7 +1,7 @@
 /** The usual settle stage, comparing vectors, and with SemDeDup's keep rules. */
 import { seededShare } from '../../../sketches/k-means.js';
-import { keepOnePerComponent, keepUnlessMatched } from '../../fates.js';
-import { Graph, type Ranking } from '../../graph.js';
+import { keepOnePerComponent, keepUnlessMatched } from '../../matches/fates.js';
+import { Graph, type Ranking } from '../../matches/graph.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
 import { placesOf } from '../../vectors/cells.js';

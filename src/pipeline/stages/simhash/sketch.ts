@@ -6,7 +6,7 @@
 import { simhasherOf } from '../../../kernel/simhasher.js';
 import { collectRecords } from '../../frequencies/collect.js';
 import type { SpreadCounts } from '../../frequencies/spread.js';
-import { weightOf } from '../../reading.js';
+import { weightOf } from '../../input/reading.js';
 import type { Stage } from '../../stage.js';
 
 /** Smoothed idf in 256ths. Whole weights add up to the same sum in any order. */

@@ -6,7 +6,7 @@ import {
   Spreader,
   textSize,
 } from '../../frequencies/spread.js';
-import { weightOf } from '../../reading.js';
+import { weightOf } from '../../input/reading.js';
 import type { Stage } from '../../stage.js';
 
 export const stage: Stage<SpreadCounts> = {

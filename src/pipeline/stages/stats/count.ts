@@ -6,9 +6,9 @@ import {
   type HashStream,
 } from '../../../sketches/heavy-hitters.js';
 import type { Settings } from '../../job.js';
+import { sum } from '../../output/summary.js';
 import type { Run } from '../../run.js';
 import type { Stage } from '../../stage.js';
-import { sum } from '../../summary.js';
 
 export interface StatsSettings extends Settings {
   top: number;

@@ -5,11 +5,11 @@
 import type { TableWriter } from '../../../corpus/parquet/table.js';
 import { NumberList } from '../../../sketches/number-list.js';
 import { RankedSet } from '../../../sketches/ranked-set.js';
-import { KeyGroups } from '../../key-groups.js';
-import { TABLE_FOLDERS } from '../../manifest.js';
+import { KeyGroups } from '../../matches/key-groups.js';
 import type { Run } from '../../run.js';
 import { evenTasks } from '../../stage.js';
 import { GROUP_ROWS, idColumnOf, idsOf, TableStage } from '../../staged/table-stage.js';
+import { TABLE_FOLDERS } from '../../work/manifest.js';
 
 function bandsPerFile({ documents }: Run): number {
   return documents.total < 100_000 ? 8 : 1;

@@ -5,10 +5,10 @@
  */
 import { mixNumber } from '../../../sketches/number-index.js';
 import { NumberList } from '../../../sketches/number-list.js';
-import { TABLE_FOLDERS } from '../../manifest.js';
 import type { Run } from '../../run.js';
 import { evenTasks } from '../../stage.js';
 import { GROUP_ROWS, idColumnOf, idsOf, TableStage } from '../../staged/table-stage.js';
+import { TABLE_FOLDERS } from '../../work/manifest.js';
 import { forEachCopy } from '../copies.js';
 import { EDGE_WIDTH } from '../link.js';
 

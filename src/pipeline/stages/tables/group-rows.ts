@@ -2,10 +2,11 @@
  * `connected_components.parquet`: every member of a cluster, the survivor included, with the
  * cluster's number in duplicates.jsonl. One task for each block of documents.
  */
-import { TABLE_FOLDERS } from '../../manifest.js';
+
+import { survivorsOf, verdictsIn } from '../../matches/verdicts.js';
 import { evenTasks } from '../../stage.js';
 import { idColumnOf, idsOf, TableStage } from '../../staged/table-stage.js';
-import { survivorsOf, verdictsIn } from '../../verdicts.js';
+import { TABLE_FOLDERS } from '../../work/manifest.js';
 
 export const stage = new TableStage({
   name: 'group-rows',

@@ -1,5 +1,5 @@
 /** Looks at each part's ids, so that the Parquet tables can agree on a type. One task for each part. */
-import { weightOf } from '../../reading.js';
+import { weightOf } from '../../input/reading.js';
 import type { Stage } from '../../stage.js';
 import { type IdFacts, idsOfPart } from '../../staged/ids.js';
 

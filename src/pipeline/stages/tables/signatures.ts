@@ -7,10 +7,9 @@ import type { TableWriter } from '../../../corpus/parquet/table.js';
 import { Sketcher } from '../../../kernel/sketcher.js';
 import type { FuzzySettings } from '../../../methods/fuzzy.js';
 import { loadShingler } from '../../../methods/shingling.js';
-import type { DocumentName } from '../../documents.js';
+import type { DocumentName } from '../../input/documents.js';
+import { SliceReader, weightOf } from '../../input/reading.js';
 import type { Settings } from '../../job.js';
-import { TABLE_FOLDERS } from '../../manifest.js';
-import { SliceReader, weightOf } from '../../reading.js';
 import type { Run } from '../../run.js';
 import {
   ID_STAGE,
@@ -21,7 +20,8 @@ import {
   idTypeOf,
 } from '../../staged/ids.js';
 import { TableStage } from '../../staged/table-stage.js';
-import { digestOf } from '../../work.js';
+import { digestOf } from '../../work/adopt.js';
+import { TABLE_FOLDERS } from '../../work/manifest.js';
 
 const GROUP_VALUES = 2 << 20;
 

@@ -9,8 +9,8 @@ import { lowerBound, NumberList, sortDistinct } from '../../../sketches/number-l
 import { UnionFind } from '../../../sketches/union-find.js';
 import { Store } from '../../../store/store.js';
 import type { TableReader } from '../../../store/table-reader.js';
-import { Evidence } from '../../evidence.js';
 import type { Settings } from '../../job.js';
+import { Evidence } from '../../matches/evidence.js';
 import type { Run } from '../../run.js';
 import { evenTasks, type Stage } from '../../stage.js';
 import type { ClusterCounts } from '../cluster.js';

@@ -1,0 +1,55 @@
+/** Gives `--report` to a command that writes an output folder. */
+import { join } from 'node:path';
+import { DedupError } from '../../errors.js';
+import type { Summary } from '../../pipeline/output/summary.js';
+import { printable } from '../../report/terminal.js';
+import { flag } from '../options/kinds.js';
+import { type OptionSet, option, type ValuesOf } from '../options/option.js';
+import type { Command } from './command.js';
+
+const reportOptions = {
+  report: option(flag, {
+    group: 'Output',
+    help: 'also write report.html, a page that shows what was removed and why',
+  }),
+};
+
+export type ReportOptions = typeof reportOptions;
+
+interface Asked {
+  report?: boolean;
+  output?: string;
+  detach?: boolean;
+  dryRun?: boolean;
+}
+
+export function withReport<Options extends OptionSet, Result extends Pick<Summary, 'warnings'>>(
+  command: Command<Options, Result>,
+): Command<Options & ReportOptions, Result> {
+  return {
+    ...command,
+    options: { ...command.options, ...reportOptions },
+    async run(values, context) {
+      const { report, output = '-', detach, dryRun } = values as Asked;
+      if (report && output === '-') {
+        throw new DedupError('usage', '--report needs a folder. Add -o DIR.');
+      }
+      if (report && (detach || dryRun)) {
+        const reason = '--report needs the run to end here. Run `dedup report DIR` once it has.';
+        throw new DedupError('usage', reason);
+      }
+      const result = await command.run(values as ValuesOf<Options>, context);
+      if (!report) return result;
+      const { writeReport } = await import('../report.js');
+      const { warnings } = await writeReport(output, context);
+      return { ...result, warnings: [...result.warnings, ...warnings] };
+    },
+    render(result, values) {
+      const { report, output = '' } = values as Asked;
+      const text = command.render(result, values as ValuesOf<Options>);
+      return report
+        ? `${text}\nOpen ${printable(join(output, 'report.html'))} in a browser.\n`
+        : text;
+    },
+  };
+}
