@@ -6,7 +6,21 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { DEDUP } from './jobs.js';
 
-const COMMANDS = process.env.C?.split(';') ?? [];
+const COMMANDS = [
+  'exact',
+  'exact --normalize lowercase,punctuation,whitespace',
+  'fuzzy',
+  'fuzzy --threshold 0.5',
+  'fuzzy --ngram 1 --threshold 0.7',
+  'fuzzy --ngram 1 --threshold 0.6',
+  'fuzzy --tokenizer char --ngram 5 --threshold 0.6',
+  'simhash',
+  'simhash --ngram 1 --distance 8',
+  'simhash --ngram 1 --distance 10 --weights tfidf',
+  'contained',
+  'contained --ngram 1 --threshold 0.9',
+  'semantic',
+];
 
 function dedup(args: string[]): string {
   const options = { encoding: 'utf8', maxBuffer: 1 << 30 } as const;

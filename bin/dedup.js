@@ -9,8 +9,9 @@ function refuse(reason) {
   process.exit(2);
 }
 
-if (!process.features.require_module) {
-  refuse(`Node ${process.versions.node} is too old. Use 20.19, 22.13 or 24, or a later one.`);
+const [major, minor] = process.versions.node.split('.').map(Number);
+if (major < 22 ? major !== 20 || minor < 15 : major === 22 && minor < 2) {
+  refuse(`Node ${process.versions.node} is too old. Use 20.15, 22.2, or a later release of those.`);
 }
 if (!existsSync(built)) refuse('not built yet. Run `npm install` in the checkout.');
 require(built).main(process.argv.slice(2));

@@ -31,5 +31,5 @@ test('without @huggingface/transformers, only embedding fails, and it gives the 
   });
   const { status, stderr } = semantic('texts.jsonl');
   expect(status).toBe(2);
-  expect(stderr).toContain('Run `npm install --no-save @huggingface/transformers` in ');
+  expect(stderr).toContain('Run `npm install --no-save --save-prod @huggingface/transformers` in ');
 });

@@ -74,7 +74,7 @@ def run_step(step: Step, can_grow: bool) -> Answer:
     import ray
 
     cpus, memory = step["cpus"], step["memory"]
-    has = ray.cluster_resources()  # type: ignore[no-untyped-call]
+    has = ray.cluster_resources()
     if not can_grow and (cpus > has["CPU"] or memory > has["memory"]):
         room = f"{has['CPU']:.0f} cores and {has['memory'] // 2**20:.0f}M"
         reason = f"a shard does not fit the local Ray's {room}. Lower --workers or --memory."

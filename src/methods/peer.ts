@@ -1,7 +1,21 @@
 /** Optional peer packages: heavy ones that only one method needs, and that it loads on use. */
+
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { DedupError } from '../errors.js';
+
+/** What installs a package where the copy of dedup in `folder` finds it. */
+function installCommand(name: string, folder: string): string {
+  // Without --save-prod, npm passes over a package that its folder lists as an optional peer.
+  if (basename(dirname(folder)) !== 'node_modules') {
+    return `\`npm install --no-save --save-prod ${name}\` in ${folder}`;
+  }
+  const project = dirname(dirname(folder));
+  return existsSync(join(project, 'package.json'))
+    ? `\`npm install ${name}\` in ${project}`
+    : `\`npm install --global ${name}\``;
+}
 
 /** Fails with the install command if the package is absent. `need` says what asks for it. */
 export function requirePeer(name: string, need: string): void {
@@ -9,12 +23,8 @@ export function requirePeer(name: string, need: string): void {
   try {
     resolve(name);
   } catch {
-    const folder = dirname(resolve('#package'));
-    const install = `\`npm install --no-save ${name}\``;
-    throw new DedupError(
-      'dependency',
-      `${need} needs the package ${name}. Run ${install} in ${folder}.`,
-    );
+    const install = installCommand(name, dirname(resolve('#package')));
+    throw new DedupError('dependency', `${need} needs the package ${name}. Run ${install}.`);
   }
 }
 

@@ -85,7 +85,7 @@ import json, sys
 from huggingface_hub import hf_hub_download
 from tokenizers import Tokenizer
 path = hf_hub_download(sys.argv[1], "tokenizer.json")
-tokenizer = Tokenizer.from_file(path)
+tokenizer = Tokenizer.from_file(path).compile()
 with open(sys.argv[2], encoding="utf-8") as texts, open(sys.argv[3], "w") as out:
     for line in texts:
         ids = tokenizer.encode(json.loads(line)["text"], add_special_tokens=False).ids

@@ -42,7 +42,15 @@ await fuzzy({ inputs: 'data', treshold: 0.8 });
 await fuzzy({ output: 'out' });
 `;
 
-const TYPES = `TYPELIST`;
+const TYPES = `AddIdOptions BloomShape BloomTarget BucketsOptions CallOptions CheckOptions CheckResult
+  CompareOptions Comparison ComponentsOptions ContainedOptions CountMinOptions DropOptions
+  EdgesOptions ErrorCode ExactOptions FuzzyOptions HyperLogLogOptions IdResult
+  IndexCompactOptions IndexCompaction IndexInfo IndexInfoOptions IndexMatch IndexQueryOptions
+  LshOptions LshShape MediaOptions MethodFunction MinHashOptions MinhashCommandOptions
+  MinhashResult ParagraphSummary ParagraphsOptions Progress RemoveOptions ReportOptions
+  ReportResult SemanticOptions SimHashFeature SimHashOptions SimhashCommandOptions SplitOptions
+  SplitSummary Stats StatsOptions StepResult Submission Summary TextIndexOptions TextMatch
+  TuneOptions Tuning Unfinished`;
 
 it('type-checks and runs from an installed package, with no other declarations', () => {
   const w = project({ linked: false });
@@ -77,11 +85,10 @@ it('type-checks and runs from an installed package, with no other declarations',
   const inputs = JSON.stringify(data('corpora', 'small'));
   const [byCommand, byFilter] = JSON.parse(
     w.program(`
-      import { readFileSync } from 'node:fs';
-      import { gunzipSync } from 'node:zlib';
+      import { execFileSync } from 'node:child_process';
       import { dropDuplicates, fuzzy } from 'corpus-dedup';
       const { kept, run } = await fuzzy({ inputs: ${inputs}, link: 'direct', workers: 2 });
-      const lines = run.paths.files.flatMap((path) => String(gunzipSync(readFileSync(path))).trim().split('\\n'));
+      const lines = String(execFileSync('zstd', ['-dc', ...run.paths.files], { maxBuffer: 1 << 30 })).trim().split('\\n');
       let count = 0;
       for await (const _ of dropDuplicates(lines, { text: (line) => JSON.parse(line).text })) count++;
       console.log(JSON.stringify([kept, count]));`),

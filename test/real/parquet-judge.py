@@ -61,7 +61,7 @@ def rows_of(file: pq.ParquetFile) -> list[Any]:
     for index in range(file.num_row_groups):
         table = file.read_row_group(index)
         columns = [column.cast(storage(column.type)).to_pylist() for column in table.columns]
-        rows += [[plain(value) for value in row] for row in zip(*columns)]
+        rows += [[plain(value) for value in row] for row in zip(*columns, strict=True)]
     return rows
 
 
@@ -137,7 +137,9 @@ def dictionary_faults(path: str, file: pq.ParquetFile) -> Iterator[str]:
     encoded = {chunk.path_in_schema for chunk in chunks_of(file) if chunk.has_dictionary_page}
     names = [field.name for field in file.schema_arrow if field.type in (pa.string(), pa.binary())]
     names = [name for name in names if name in encoded]
-    for name, column in zip(names, pq.ParquetFile(path, read_dictionary=names).read(names).columns):
+    for name, column in zip(
+        names, pq.ParquetFile(path, read_dictionary=names).read(names).columns, strict=True
+    ):
         entries = {entry for chunk in column.chunks for entry in chunk.dictionary.to_pylist()}
         if entries - set(column.to_pylist()):
             yield f"{name}: a dictionary holds a value of no row"
@@ -177,11 +179,13 @@ def job_faults(job: dict[str, Any]) -> Iterator[str]:
     source = pq.ParquetFile(job["input"])
     rows = rows_of(source)
     if job["values"] != rows:
-        pairs = [pair for pair in zip(job["values"], rows) if pair[0] != pair[1]]
+        pairs = [pair for pair in zip(job["values"], rows, strict=True) if pair[0] != pair[1]]
         yield f"our reader differs: {pairs[:1]}"
     for split in job["splits"]:
         for destination, path in enumerate(split["outputs"]):
-            expected = [row for row, to in zip(rows, split["routes"]) if to == destination]
+            expected = [
+                row for row, to in zip(rows, split["routes"], strict=True) if to == destination
+            ]
             if 0 < len(expected) == len(rows):
                 with open(path, "rb") as copy, open(job["input"], "rb") as original:
                     if copy.read() != original.read():

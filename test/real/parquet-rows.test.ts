@@ -80,7 +80,7 @@ test('a map with optional keys is read and rewritten intact', async () => {
   await split(input, [path('out')], () => 0, { append: { field: 'id', value: () => 'x' } });
   const code = `
 import duckdb, json, sys
-print(json.dumps([duckdb.read_parquet(path).fetchone()[0] for path in sys.argv[1:]]))`;
+print(json.dumps([duckdb.read_parquet(path).limit(1).fetchall()[0][0] for path in sys.argv[1:]]))`;
   const [before, after] = evaluate(code, input, path('out'));
   expect(after).toEqual(before);
   expect(await readRows(input)).toEqual([{ my_map: before }]);

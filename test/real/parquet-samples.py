@@ -34,7 +34,9 @@ def sample(count: int) -> pa.Table:
     """Each value is a function of its row; `sampleRow` in test/support/parquet.ts is the same."""
 
     def column(kind: pa.DataType, null_every: int, value: Any) -> pa.Array:
-        return pa.array([None if (i + 1) % null_every == 0 else value(i) for i in range(count)], kind)
+        return pa.array(
+            [None if (i + 1) % null_every == 0 else value(i) for i in range(count)], kind
+        )
 
     turn = pa.struct([("role", pa.string()), ("content", pa.string())])
     meta = pa.struct([("url", pa.string()), ("depth", pa.int32())])
@@ -48,7 +50,9 @@ def sample(count: int) -> pa.Table:
             "score": column(pa.float64(), 4, lambda i: (i - 20) / 4),
             "price": column(pa.decimal128(30, 2), 6, lambda i: Decimal(f"{i - 9}{'0' * 20}.25")),
             "flag": column(pa.bool_(), 9, lambda i: i % 3 == 0),
-            "vector": column(pa.list_(pa.float32()), 8, lambda i: [i + k / 2 for k in range(i % 5)]),
+            "vector": column(
+                pa.list_(pa.float32()), 8, lambda i: [i + k / 2 for k in range(i % 5)]
+            ),
             "messages": column(
                 pa.list_(turn),
                 10,
@@ -69,10 +73,14 @@ def rare_types(count: int) -> pa.Table:
     floats = [rng.choice([0.0, -0.0, 1.5, -2.25, float("inf"), None]) for _ in range(count)]
     return pa.table(
         {
-            "uuid": pa.array([uuid.UUID(int=rng.getrandbits(128)).bytes for _ in floats], pa.uuid()),
+            "uuid": pa.array(
+                [uuid.UUID(int=rng.getrandbits(128)).bytes for _ in floats], pa.uuid()
+            ),
             "half": pa.array(floats, pa.float32()).cast(pa.float16()),
             "single": pa.array(floats, pa.float32()),
-            "nan": pa.array([float("nan") if i % 300 == 7 else i for i in range(count)], pa.float32()),
+            "nan": pa.array(
+                [float("nan") if i % 300 == 7 else i for i in range(count)], pa.float32()
+            ),
             "when": pa.array(range(-5, count - 5), pa.timestamp("ns", "Asia/Tokyo")),
             "day": pa.array(range(count), pa.int32()).cast(pa.date32()),
             "word": pa.array([rng.getrandbits(32) for _ in floats], pa.uint32()),
@@ -134,7 +142,9 @@ def main() -> None:
         write_large(folder / "large.parquet")
     elif job == "matrix":
         styles = ["dictionary", "fallback", "plain", "delta"]
-        write_layouts(folder, sample(900), [(v, c, s) for v in "12" for c in CODECS for s in styles])
+        write_layouts(
+            folder, sample(900), [(v, c, s) for v in "12" for c in CODECS for s in styles]
+        )
         pq.write_table(rare_types(700), folder / "rare.parquet", row_group_size=250)
         pq.write_table(rare_types(700), folder / "rare-plain.parquet", use_dictionary=False)
         pq.write_table(sample(0), folder / "empty.parquet")

@@ -5,30 +5,30 @@ import { option, type ValuesOf } from './option.js';
 
 export const engineOptions = {
   engine: option(choice(['threads', 'ray', 'slurm']), {
-    group: 'Running',
+    group: 'Cluster',
     default: 'threads',
     help: 'where tasks run. ray and slurm need a --work that all nodes share; --workers (1) and --memory (2G a worker) are then for each shard',
   }),
   shards: option(integer(1, 100_000), {
-    group: 'Running',
+    group: 'Cluster',
     defaultText: 'one for each 128 MB of input, up to 256',
     help: 'the most Ray tasks or Slurm jobs that a stage is split into',
   }),
   rayAddress: option(text('ADDRESS', 'an address such as auto or host:6379'), {
-    group: 'Running',
+    group: 'Cluster',
     defaultText: 'RAY_ADDRESS, or a new local Ray',
     help: 'the Ray cluster to use',
   }),
   slurmArg: option(texts('OPTION', 'an option of sbatch, such as --partition=cpu'), {
-    group: 'Running',
+    group: 'Cluster',
     help: 'an option for sbatch, as in --slurm-arg=--partition=cpu; may repeat',
   }),
   detach: option(flag, {
-    group: 'Running',
+    group: 'Cluster',
     help: 'submit the Slurm jobs and return at once',
   }),
   dryRun: option(flag, {
-    group: 'Running',
+    group: 'Cluster',
     help: 'save and print the Slurm scripts, and submit nothing',
   }),
 };

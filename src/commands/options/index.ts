@@ -7,11 +7,11 @@ import { option, type ValuesOf } from './option.js';
 export const indexOptions = {
   index: option(text('DIR', 'a folder'), {
     group: 'Input',
-    help: 'a saved index of earlier batches: remove what it holds, then add what is kept',
+    help: 'a saved index of earlier batches: what it holds is reference data, and exact and fuzzy add what they keep',
   }),
   indexReadOnly: option(flag, {
     group: 'Input',
-    help: 'compare with --index, but add nothing; check never adds',
+    help: 'compare with --index, but add nothing',
   }),
 };
 

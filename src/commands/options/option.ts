@@ -3,7 +3,15 @@ import * as z from 'zod/mini';
 import { DedupError, flagOf } from '../../errors.js';
 
 /** The headings of `--help`, in order. */
-export const GROUPS = ['Matching', 'Limits', 'Input', 'Choosing', 'Output', 'Running'] as const;
+export const GROUPS = [
+  'Matching',
+  'Limits',
+  'Input',
+  'Choosing',
+  'Output',
+  'Running',
+  'Cluster',
+] as const;
 
 /** How a value is checked. The command line gives strings; a config file or a program, values. */
 export interface Kind<Input, Output> {

@@ -9,7 +9,8 @@ import type { Run } from '../run.js';
  * A row of `profiles`: a document, how many distinct shingles it has, how many of them another has
  * too, how many passages those make, and where they start in its part's `passages`.
  */
-export const [DOCUMENT, SIZE, SHARED, COUNT, OFFSET, PROFILE_WIDTH] = [0, 1, 2, 3, 4, 5];
+export const [DOCUMENT, SIZE, SHARED, PROFILE_WIDTH] = [0, 1, 2, 5];
+const [COUNT, OFFSET] = [3, 4];
 
 /** What a loaded document takes besides its passages, in bytes. */
 const OVERHEAD = 48;

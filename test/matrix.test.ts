@@ -1,0 +1,154 @@
+// Every method honours every common option, or refuses it with a reason.
+import { existsSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { CATALOG, loadCommand } from '../src/cli/catalog.js';
+import { invoke } from '../src/commands/define/command.js';
+import { placementOptions } from '../src/commands/define/method-command.js';
+import { settingOptions } from '../src/commands/options/common.js';
+import { flagOf } from '../src/errors.js';
+import { jsonl, words, workspace } from './support/dedup.js';
+
+const OWN_OPTIONS = {
+  exact: {},
+  fuzzy: {},
+  simhash: {},
+  contained: {},
+  semantic: { embeddingField: 'vector' },
+  media: { mediaField: 'file', withText: true, video: 'bytes' },
+  paragraphs: {},
+};
+
+/** The options that each method refuses, with the values below. */
+const REFUSED = {
+  semantic: ['roles', 'normalize', 'ignorePattern', 'againstTextField'],
+  paragraphs: ['roles', 'keep', 'link'],
+};
+
+const TEXT = words(0, 30);
+const OTHER = words(100, 30);
+const same = { text: TEXT, vector: [1, 0], file: 'a.bin' };
+const different = { text: OTHER, vector: [0, 1], file: 'b.bin' };
+const turns = (reply) => [
+  { role: 'user', content: TEXT },
+  { role: 'assistant', content: reply },
+];
+const COPIES = [same, same, different];
+const removedRows = (w) => w.duplicates().map(({ row }) => row);
+
+/** For each option: its value and any others, the records, and the rows to be removed. */
+const CASES = {
+  textField: {
+    options: { textField: 'body' },
+    records: COPIES.map((one, i) => ({ ...one, text: words(i * 1000, 30), body: one.text })),
+  },
+  roles: {
+    options: { roles: 'user' },
+    records: [
+      { ...same, text: turns(words(500, 90)) },
+      { ...same, text: turns(words(700, 90)) },
+    ],
+  },
+  normalize: {
+    options: { normalize: 'digits' },
+    records: [same, { ...same, text: TEXT.replace(/\d/g, '7') }],
+  },
+  ignorePattern: {
+    options: { ignorePattern: ' x\\d+' },
+    records: [500, 700].map((start) => ({ ...same, text: `${TEXT} ${words(start, 90, 'x')}` })),
+  },
+  idField: {
+    options: { idField: 'key' },
+    records: COPIES.map((one, i) => ({ ...one, key: `k${i}` })),
+    also: (w) => expect(w.duplicates()).toMatchObject([{ id: 'k1', kept: { id: 'k0' } }]),
+  },
+  onError: {
+    options: { onError: 'skip' },
+    tail: '{"text":\n',
+    also: (w) => expect(w.read('out/rejected/in.jsonl')).toBe('{"text":\n'),
+  },
+  maxRecordSize: {
+    options: { maxRecordSize: '1K', onError: 'skip' },
+    records: [...COPIES, { ...same, more: 'x'.repeat(2000) }],
+    also: (w) => expect(w.summary().rejected).toBe(1),
+  },
+  against: {
+    options: { against: 'reference.jsonl' },
+    records: [same, different],
+    reference: different,
+  },
+  againstTextField: {
+    options: { against: 'reference.jsonl', againstTextField: 'question' },
+    records: [same, different],
+    reference: { ...different, text: TEXT, question: OTHER },
+  },
+  keep: { options: { keep: 'last' }, removed: [1] },
+  link: {
+    options: { link: 'direct' },
+    also: (w) => expect(w.summary().settings.link).toBe('direct'),
+  },
+  hash: { options: { hash: 'sha256' }, media: { hash: 'dhash' } },
+  listOnly: {
+    options: { listOnly: true },
+    also: (w) => expect(existsSync(w.path('out/kept'))).toBe(false),
+  },
+  force: {
+    options: { force: true },
+    before: (w) => w.write('out/notes.txt', 'mine'),
+    also: (w) => expect(w.read('out/notes.txt')).toBe('mine'),
+  },
+  workers: { options: { workers: 2 }, also: (w) => expect(w.summary().run.workers).toBe(2) },
+  memory: {
+    options: { memory: '300M' },
+    also: (w) => expect(w.summary().run.memory).toBe(300 << 20),
+  },
+  tmpDir: { options: { tmpDir: 'tmp' }, also: (w) => expect(existsSync(w.path('tmp'))).toBe(true) },
+  work: {
+    options: { work: 'w' },
+    also: (w) => expect(existsSync(w.path('w/manifest.json'))).toBe(true),
+  },
+  report: {
+    options: { report: true },
+    also: (w) => expect(w.read('out/report.html')).toContain('in.jsonl'),
+  },
+};
+
+test('the matrix has every method and every common option', () => {
+  expect(Object.keys(OWN_OPTIONS)).toEqual(CATALOG['Remove duplicates']);
+  const common = [...Object.keys({ ...settingOptions, ...placementOptions }), 'report'];
+  expect([...Object.keys(CASES), 'inputs', 'output'].sort()).toEqual(common.sort());
+});
+
+describe.each(Object.keys(OWN_OPTIONS))('%s', (method) => {
+  test.each(Object.keys(CASES))('with %s', async (key) => {
+    const {
+      records = COPIES,
+      removed = [2],
+      tail = '',
+      reference = same,
+      before,
+      also,
+    } = CASES[key];
+    const w = workspace();
+    for (const name of ['a.bin', 'b.bin']) w.write(name, `the bytes of ${name}`);
+    w.write('in.jsonl', jsonl(records) + tail);
+    w.write('reference.jsonl', jsonl([reference]));
+    before?.(w);
+    const options = {
+      inputs: 'in.jsonl',
+      output: 'out',
+      ...OWN_OPTIONS[method],
+      ...(CASES[key][method] ?? CASES[key].options),
+    };
+    for (const path of ['inputs', 'output', 'against', 'tmpDir', 'work']) {
+      options[path] &&= w.path(options[path]);
+    }
+    const run = invoke(await loadCommand(method), options, {});
+    if (REFUSED[method]?.includes(key)) {
+      await expect(run).rejects.toThrow(new RegExp(`^${flagOf(key)} .{30,}\\. Leave `));
+      return;
+    }
+    await run;
+    expect(removedRows(w)).toEqual(removed);
+    also?.(w);
+  });
+});
