@@ -3,10 +3,11 @@ import { equalNibbles } from './minhash';
 
 /**
  * Nearly every key is alone in its bucket, and a filter finds most of those. It is two Bloom
- * filters, of the keys seen and of those seen again: a key has three bits in each half of one cell.
+ * filters, in which a key has three bits of one u32 cell: `count` cells for the keys seen, and then
+ * a quarter as many for those seen again.
  */
 function cellOf(key: u64, cells: usize, count: u32): usize {
-  return cells + ((<usize>(((key >> 32) * <u64>count) >> 32)) << 3);
+  return cells + ((<usize>(((key >> 32) * <u64>count) >> 32)) << 2);
 }
 
 function bitsOf(key: u64): u32 {
@@ -14,15 +15,34 @@ function bitsOf(key: u64): u32 {
   return (1 << (low >> 1)) | (1 << (low >> 6)) | (1 << (low >> 11));
 }
 
+const AHEAD: u32 = 256;
+const SINK = memory.data(8);
+
+/**
+ * Brings the cells of the next keys into the cache. In a loop of nothing but loads, the processor
+ * waits for many more of them at once.
+ */
+function fetchCells(keys: usize, left: u32, cells: usize, cellCount: u32): void {
+  let sum: u32 = 0;
+  for (let p = keys, end = keys + min(left, AHEAD) * 8; p < end; p += 8) {
+    sum += load<u32>(inline.always(cellOf(load<u64>(p), cells, cellCount)));
+  }
+  store<u32>(SINK, sum);
+}
+
 /** Notes the odd ones among `count` keys of 64 bits. */
 export function noteKeys(keys: usize, count: u32, cells: usize, cellCount: u32): void {
-  for (let p = keys; p < keys + count * 8; p += 8) {
-    const key = load<u64>(p);
+  const again = cells + cellCount * 4;
+  for (let i: u32 = 0; i < count; i++) {
+    if (i % AHEAD === 0) fetchCells(keys + i * 8, count - i, cells, cellCount);
+    const key = load<u64>(keys + i * 8);
     const cell = inline.always(cellOf(key, cells, cellCount));
     const bits = inline.always(bitsOf(key)) * (<u32>key & 1);
-    const known = load<u64>(cell);
-    const again = <u64>((<u32>known & bits) === bits ? bits : 0);
-    store<u64>(cell, known | bits | (again << 32));
+    const known = load<u32>(cell);
+    store<u32>(cell, known | bits);
+    if ((known & bits) !== bits) continue;
+    const second = inline.always(cellOf(key, again, cellCount >> 2));
+    store<u32>(second, load<u32>(second) | bits);
   }
 }
 
@@ -34,13 +54,15 @@ export function listRepeatedKeys(
   cellCount: u32,
   places: usize,
 ): u32 {
+  const again = cells + cellCount * 4;
   let found: u32 = 0;
   for (let i: u32 = 0; i < count; i++) {
+    if (i % AHEAD === 0) fetchCells(keys + i * 8, count - i, again, cellCount >> 2);
     const key = load<u64>(keys + i * 8);
     const bits = inline.always(bitsOf(key));
-    const again = load<u32>(inline.always(cellOf(key, cells, cellCount)), 4);
+    const known = load<u32>(inline.always(cellOf(key, again, cellCount >> 2)));
     store<u32>(places + found * 4, i);
-    found += <u32>((again & bits) === bits) & <u32>key;
+    found += <u32>((known & bits) === bits) & <u32>key;
   }
   return found;
 }

@@ -25,6 +25,8 @@ function bandsPerTask(documents: number): number {
 
 /** With two keys to a cell, the filter passes about one in a hundred of those that are alone. */
 const KEYS_PER_CELL = 2;
+/** A cell of the first filter, and its share of the second. */
+const CELL_BYTES = 5;
 
 /** Adds the band's keys, except most of those that no other document has. */
 function addKeys(run: Run, groups: KeyGroups, band: number): void {
@@ -32,10 +34,12 @@ function addKeys(run: Run, groups: KeyGroups, band: number): void {
   const { heap, call } = run.kernel;
   const { total, blockSize } = documents;
   const room = Math.min(run.job.taskMemory / 4, 1 << 30);
-  const cellCount = Math.ceil(Math.min(total / KEYS_PER_CELL, room / 8));
-  const regions = [blockSize * 8, blockSize * 4, cellCount * 8].map((size) => heap.region(size));
+  const cellCount = Math.ceil(Math.min(total / KEYS_PER_CELL, room / CELL_BYTES) / 4) * 4;
+  const regions = [blockSize * 8, blockSize * 4, cellCount * CELL_BYTES].map((size) =>
+    heap.region(size),
+  );
   const [keys, places, cells] = regions.map(({ address }) => address);
-  heap.bytes.fill(0, cells, cells + cellCount * 8);
+  heap.bytes.fill(0, cells, cells + cellCount * CELL_BYTES);
   const blockKeys = heap.words.subarray(keys / 4, keys / 4 + blockSize * 2);
   const readBlock = (first: number): number => {
     const count = Math.min(total - first, blockSize);

@@ -7,7 +7,7 @@
 import { REJECTED } from '../../corpus/batch.js';
 import type { Method } from '../../methods/method.js';
 import { lowerBound, NumberList, sortDistinct } from '../../sketches/number-list.js';
-import type { TableWriter } from '../../store/table-writer.js';
+import type { ColumnWriter, TableWriter } from '../../store/table-writer.js';
 import { FOLDERS } from '../job.js';
 import { survivorsOf, type Verdict, verdictsIn } from '../matches/verdicts.js';
 import type { Run } from '../run.js';
@@ -26,6 +26,8 @@ export interface ListCounts {
 
 /** Lines are made this many at a time, which bounds the strings in memory. */
 const RUN = 8192;
+/** Lines are encoded once they have this many characters, before the collector has to move them. */
+const PIECE = 8192;
 
 /** Four decimals. Only equality reads as 1, and a chain never reads as the threshold. */
 export function shown(similarity: number, matches: boolean): number {
@@ -33,7 +35,7 @@ export function shown(similarity: number, matches: boolean): number {
   return similarity < 1 ? Math.min(rounded, 0.9999) : 1;
 }
 
-function linesOf(run: Run, method: Method, verdicts: Verdict[]): string {
+function writeLines(run: Run, method: Method, verdicts: Verdict[], column: ColumnWriter): void {
   const { documents, job } = run;
   const files = run.once('file names', () => job.files.map(({ name }) => JSON.stringify(name)));
   const survivors = survivorsOf(run);
@@ -59,8 +61,11 @@ function linesOf(run: Run, method: Method, verdicts: Verdict[]): string {
     lines += `{${name(document)},"method":"${copy ? 'exact' : job.command}",`;
     lines += `${measure(similarity, via < 0)},"cluster":${survivors.rank(kept)},"kept":{${name(kept)}}`;
     lines += via < 0 ? '}\n' : `,"via":{${name(via)},${measure(viaSimilarity, true)}}}\n`;
+    if (lines.length < PIECE) continue;
+    column.append(Buffer.from(lines));
+    lines = '';
   }
-  return lines;
+  column.append(Buffer.from(lines));
 }
 
 /** `routes` holds the folder of each document from `first`; rejected records are added here. */
@@ -93,9 +98,7 @@ export const stage: Stage<ListCounts> = {
     const routes = new Uint8Array(documents.blockSize);
     const counts: ListCounts = { removed: {}, copies: 0, chained: 0, leaks: 0 };
     const pending: Verdict[] = [];
-    const flush = (): void => {
-      table.column('lines').append(Buffer.from(linesOf(run, method, pending.splice(0))));
-    };
+    const flush = (): void => writeLines(run, method, pending.splice(0), table.column('lines'));
     for (const verdict of verdictsIn(run, block)) {
       const { file } = documents.sliceOf(verdict.document);
       counts.removed[file] = (counts.removed[file] ?? 0) + 1;
