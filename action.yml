@@ -28,7 +28,7 @@ runs:
       shell: bash
       run: |
         cd "$GITHUB_ACTION_PATH"
-        if [ ! -f dist/cli.cjs ]; then
+        if [ ! -f dist/load.cjs ]; then
           npm ci --include=dev --ignore-scripts --no-audit --no-fund
           node scripts/build.js
         fi

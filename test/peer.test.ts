@@ -1,6 +1,6 @@
 // The command where the optional packages are not installed.
 import { spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, realpathSync, symlinkSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { documents, ROOT } from './support/dedup.js';
@@ -11,12 +11,6 @@ test('without @huggingface/transformers, only embedding fails, and it gives the 
   const { dir, path, write } = scratch();
   for (const name of ['bin', 'dist', 'package.json'])
     cpSync(join(ROOT, name), path(name), { recursive: true });
-  mkdirSync(path('node_modules'));
-  symlinkSync(
-    realpathSync(join(ROOT, 'node_modules', 'commander')),
-    path('node_modules/commander'),
-    'junction',
-  );
   write('texts.jsonl', documents(['a text']));
   write('vectors.jsonl', vectorRecords([[1, 0]]));
   const semantic = (...args) =>

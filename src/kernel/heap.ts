@@ -2,7 +2,8 @@
 import { DedupError } from '../errors.js';
 
 const PAGE = 1 << 16;
-const GROWTH = 32 << 20;
+/** Memory grows in steps. A large step on a small run would set off a full garbage collection. */
+const MOST_GROWTH = 32 << 20;
 const LIMIT = 2 ** 32 - PAGE;
 /** The kernel reads and writes whole vectors past the end of a buffer. */
 const SLACK = 128;
@@ -46,7 +47,8 @@ export class Heap {
       );
     }
     if (end > this.bytes.length) {
-      this.memory.grow(Math.ceil((Math.min(end + GROWTH, LIMIT) - this.bytes.length) / PAGE));
+      const wanted = Math.min(end + Math.min(end * 2, MOST_GROWTH), LIMIT);
+      this.memory.grow(Math.ceil((wanted - this.bytes.length) / PAGE));
       this.makeViews();
     }
     this.top = end;

@@ -1,6 +1,6 @@
 /** How the methods that compare shingles get them. */
-import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { DedupError, explainSystemError } from '../errors.js';
 import type { Kernel } from '../kernel/kernel.js';
 import { isBuiltIn, Shingler } from '../kernel/shingler.js';
@@ -15,6 +15,10 @@ export interface ShingleSettings {
 
 export function readTokenizerFile(file: string): { content: Buffer; sha256: string } {
   try {
+    // Loaded here, because most runs need nothing of it.
+    const { createHash }: typeof import('node:crypto') = createRequire(import.meta.url)(
+      'node:crypto',
+    );
     const content = readFileSync(file);
     return { content, sha256: createHash('sha256').update(content).digest('hex') };
   } catch (error) {

@@ -22,7 +22,7 @@ describe('the library', () => {
   it('exports these names and no other file', () => {
     const [names, inner] = call(
       project(),
-      `return [Object.keys(dedup), await import('corpus-dedup/dist/cli.cjs').catch((e) => e.code)];`,
+      `return [Object.keys(dedup), await import('corpus-dedup/dist/load.cjs').catch((e) => e.code)];`,
     );
     expect(names).toEqual(list(`${FUNCTIONS} ${OTHERS}`));
     expect(inner).toBe('ERR_PACKAGE_PATH_NOT_EXPORTED');

@@ -13,7 +13,15 @@ const npm = (cwd, ...args) => execFileSync('npm', args, { cwd, encoding: 'utf8',
 /** Packing builds, so it is done in a copy: other tests are using the checkout's dist/. */
 function pack() {
   const { dir, path } = scratch();
-  for (const name of ['bin', 'src', 'scripts', '.cache', 'package.json', 'tsconfig.json']) {
+  for (const name of [
+    'bin',
+    'src',
+    'scripts',
+    'fixtures',
+    '.cache',
+    'package.json',
+    'tsconfig.json',
+  ]) {
     cpSync(join(ROOT, name), path(name), { recursive: true });
   }
   symlinkSync(join(ROOT, 'node_modules'), path('node_modules'));

@@ -114,8 +114,8 @@ describe('a killed run', () => {
     run(['fuzzy', ...INPUTS, '-o', 'expected']);
     const command = ['fuzzy', ...INPUTS, '--work', 'w', '-o', 'out', '--workers', '2'];
     let kills = 0;
-    while ((await start(command, killing(Math.floor(20 * 1.6 ** kills))).done).code !== 0) {
-      expect(++kills).toBeLessThan(20);
+    while ((await start(command, killing(Math.floor(8 * 1.4 ** kills))).done).code !== 0) {
+      expect(++kills).toBeLessThan(30);
     }
     expect(kills).toBeGreaterThan(3);
     expect(snapshot(path('out'))).toEqual(snapshot(path('expected')));

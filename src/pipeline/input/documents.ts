@@ -41,6 +41,12 @@ export interface DocumentName {
   row: number;
 }
 
+/** A power of two. Stages loop over whole blocks, so a small run's one block only just holds it. */
+function blockSizeFor(total: number): number {
+  if (total >= 1 << 20) return 1 << 17;
+  return Math.min(1 << 14, 2 ** Math.ceil(Math.log2(Math.max(64, total))));
+}
+
 export class Documents {
   readonly slices: PlacedSlice[] = [];
   /** The first document of each part, and then the total. */
@@ -74,7 +80,7 @@ export class Documents {
     this.total = total;
     this.references =
       this.slices.find(({ file }) => file >= referenceFiles)?.firstDocument ?? total;
-    this.blockSize = total < 1 << 20 ? 1 << 14 : 1 << 17;
+    this.blockSize = blockSizeFor(total);
     this.blocks = Math.max(1, Math.ceil(total / this.blockSize));
     refuseAbsentFields(run, this.slices);
   }

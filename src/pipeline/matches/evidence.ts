@@ -12,6 +12,8 @@ const MOST_CACHED = 64 << 20;
 /** What the index costs for each cached document. */
 const OVERHEAD = 48;
 const READ_AHEAD = 1024;
+/** For fewer documents than this, the cache starts empty and grows. */
+const FEW = 10_000;
 
 export class Evidence {
   private readonly cached = new NumberIndex();
@@ -31,7 +33,7 @@ export class Evidence {
     this.budget = Math.min(MOST_CACHED, run.job.taskMemory / 4);
     const sketches = run.job.stages.map(tableName).includes('sketch') ? 'sketch' : 'scan';
     this.source = method.evidence ? 'gather' : sketches;
-    this.region = run.kernel.heap.region(this.budget);
+    this.region = run.kernel.heap.region(run.documents.total < FEW ? 0 : this.budget);
     this.clear();
   }
 
