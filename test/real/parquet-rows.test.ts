@@ -33,9 +33,11 @@ function plain(value) {
     if (entries.length === 0) return 'empty';
     return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
   }
-  // pyarrow lets INT96 times outside the years 1677 to 2262 wrap around.
+  // pyarrow lets INT96 times outside the years 1677 to 2262 wrap around, and reads the Julian day
+  // without the sign that Spark wrote it with.
   if (typeof value === 'bigint' && (value >= 2n ** 64n || value < -(2n ** 63n))) {
-    return plain(BigInt.asIntN(64, value));
+    const day = 86_400n * 10n ** 9n;
+    return plain(BigInt.asIntN(64, value < -2_440_588n * day ? value + 2n ** 32n * day : value));
   }
   if (typeof value === 'bigint' && (value > 2n ** 53n || value < -(2n ** 53n)))
     return String(value);

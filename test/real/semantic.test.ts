@@ -79,9 +79,9 @@ test('rephrased questions are found, as brute force finds them, where fuzzy find
   expect(found('fuzzy').right).toBeLessThan(15);
   // The least rephrasings matched with their original, and the most training questions matched.
   const bounds = {
-    0.95: [LOW95, HIGH95],
-    0.9: [LOW90, HIGH90],
-    0.8: [LOW80, HIGH80],
+    0.95: [200, 0],
+    0.9: [870, 2],
+    0.8: [1270, 130],
     0.6: [1310, SIZES.train],
   };
   let embedded = null;

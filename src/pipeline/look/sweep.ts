@@ -1,4 +1,5 @@
 /** What `fuzzy` would remove at several thresholds, from one search at the lowest. */
+
 import { decodeFields } from '../../kernel/wtf8.js';
 import { deduplicate } from '../deduplicate.js';
 import type { Driver, Hooks, Placement } from '../driver.js';
@@ -6,6 +7,7 @@ import type { Recipe } from '../job.js';
 import { type Summary, summarize } from '../output/summary.js';
 import type { Run } from '../run.js';
 import { EDGE_WIDTH } from '../stages/link.js';
+import { shown } from '../stages/list.js';
 import { type NamedRecord, recordOf, textOf } from './specimen.js';
 
 export interface Example {
@@ -59,7 +61,7 @@ async function weakestLink(run: Run): Promise<Example | null> {
     texts.push(decodeFields(await textOf(run, document, 'written')).join(' '));
   }
   const pair = excerptsOf(texts).map((excerpt, i) => ({ ...recordOf(run, documents[i]), excerpt }));
-  return { similarity: Math.floor(weakest[2] * 1e4 + 1e-7) / 1e4, pair };
+  return { similarity: shown(weakest[2], true), pair };
 }
 
 /** `recipe` is for the first of the ascending `thresholds`. */

@@ -1,6 +1,6 @@
 /**
  * Union-find over the edges of the stage before: the one step that runs as a single task. It holds
- * under 3 bits for each document and 4 bytes for each one that has an edge.
+ * under 3 bits for each document and 8 bytes for each one that has an edge.
  *
  * Writes `edges<task>` and `copies<task>`, so that one settle task gets all of a component, and
  * `leaders`: a bitmap of the documents that have copies but no edge, and so stay.
@@ -12,7 +12,7 @@ import type { TableWriter } from '../../store/table-writer.js';
 import type { Run } from '../run.js';
 import type { Stage } from '../stage.js';
 import { forEachCopy } from './copies.js';
-import { EDGE_WIDTH, pushEdge } from './link.js';
+import { EDGE_WIDTH, pushEdge, SPANNING } from './link.js';
 
 export interface ClusterCounts {
   settleTasks: number;
@@ -30,7 +30,21 @@ export type Thinning = (
   members: number,
 ) => EdgeWalk;
 
-export function cluster(run: Run, table: TableWriter, thin?: Thinning): ClusterCounts {
+/** A huge cluster is a crowd in many bands, each with a tree of its own. One tree is enough. */
+const toOneTree: Thinning = (forEachEdge, memberOf, _, members) => (visit) => {
+  let trees: UnionFind | undefined;
+  forEachEdge((rows, at) => {
+    if (rows[at + 3] === SPANNING) {
+      trees ??= new UnionFind(members);
+      const [a, b] = [trees.find(memberOf(rows[at])), trees.find(memberOf(rows[at + 1]))];
+      if (a === b) return;
+      trees.union(a, b);
+    }
+    visit(rows, at);
+  });
+};
+
+export function cluster(run: Run, table: TableWriter, thin = toOneTree): ClusterCounts {
   const { total, references, blocks } = run.documents;
   const forEachEdge: EdgeWalk = (visit) => {
     for (const source of run.tablesBefore('cluster')) {
@@ -56,7 +70,7 @@ export function cluster(run: Run, table: TableWriter, thin?: Thinning): ClusterC
   const edgesFor = table.fanOut('edges', settleTasks);
   const copiesFor = table.fanOut('copies', settleTasks);
   const memberOf = (document: number): number => linked.rank(document);
-  const forEachKept = thin?.(forEachEdge, memberOf, sets, linked.size) ?? forEachEdge;
+  const forEachKept = thin(forEachEdge, memberOf, sets, linked.size);
   forEachKept((rows, at) => {
     pushEdge(edgesFor(taskOf(rows[at])), rows[at], rows[at + 1], rows[at + 2], rows[at + 3]);
   });
