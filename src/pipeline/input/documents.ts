@@ -41,10 +41,17 @@ export interface DocumentName {
   row: number;
 }
 
-/** A power of two. Stages loop over whole blocks, so a small run's one block only just holds it. */
+/** The most tasks of a stage that sends to every block. Each reader holds tasks times blocks places. */
+export const MOST_SENDERS = 2048;
+
+/**
+ * A power of two. Stages loop over whole blocks, so a small run's one block only just holds it, and
+ * those of a huge run grow so that they stay few.
+ */
 function blockSizeFor(total: number): number {
-  if (total >= 1 << 20) return 1 << 17;
-  return Math.min(1 << 14, 2 ** Math.ceil(Math.log2(Math.max(64, total))));
+  const within = (least: number, most: number, size: number): number =>
+    2 ** Math.min(most, Math.max(least, Math.ceil(Math.log2(size))));
+  return total < 1 << 20 ? within(6, 14, total) : within(17, 22, total / 512);
 }
 
 export class Documents {

@@ -6,6 +6,7 @@
  */
 import { mixNumber } from '../../sketches/number-index.js';
 import type { TableWriter } from '../../store/table-writer.js';
+import { MOST_SENDERS } from '../input/documents.js';
 import { KeyGroups } from '../matches/key-groups.js';
 import type { Run } from '../run.js';
 import { evenTasks, type Stage } from '../stage.js';
@@ -15,7 +16,7 @@ import { forEachCopy } from './copies.js';
 export const LARGEST_LISTED_BUCKET = 512;
 
 export function candidateTasks(documents: number): number {
-  return documents < 5000 ? 1 : Math.min(8192, Math.max(8, Math.ceil(documents / 131_072)));
+  return documents < 5000 ? 1 : Math.min(MOST_SENDERS, Math.max(8, Math.ceil(documents / 131_072)));
 }
 
 function bandsPerTask(documents: number): number {

@@ -9,6 +9,7 @@ import { mixNumber } from '../../sketches/number-index.js';
 import { RankedSet } from '../../sketches/ranked-set.js';
 import { UnionFind } from '../../sketches/union-find.js';
 import type { TableWriter } from '../../store/table-writer.js';
+import { MOST_SENDERS } from '../input/documents.js';
 import type { Run } from '../run.js';
 import type { Stage } from '../stage.js';
 import { forEachCopy } from './copies.js';
@@ -64,7 +65,7 @@ export function cluster(run: Run, table: TableWriter, thin = toOneTree): Cluster
   const sets = new UnionFind(linked.size);
   forEachEdge((rows, at) => sets.union(linked.rank(rows[at]), linked.rank(rows[at + 1])));
 
-  const settleTasks = Math.min(8192, Math.max(1, Math.ceil(edges / EDGES_PER_TASK)));
+  const settleTasks = Math.min(MOST_SENDERS, Math.max(1, Math.ceil(edges / EDGES_PER_TASK)));
   const taskOf = (document: number): number =>
     mixNumber(Math.floor(sets.find(linked.rank(document)) / 256)) % settleTasks;
   const edgesFor = table.fanOut('edges', settleTasks);
