@@ -110,3 +110,32 @@ test('inputs are never changed, even by --force', () => {
   expect(w.fail('exact other/kept -o other --force')).toMatch(/is in the way/);
   expect(w.read('other/kept/a.jsonl')).toBe(DATA);
 });
+
+test("--force spares the user's files under names that the earlier run did not write", () => {
+  const w = prepared();
+  w.run('exact in.jsonl -o out --list-only');
+  const mine = ['report.html', 'cuts.jsonl', 'kept/in.jsonl'];
+  for (const name of mine) w.write(`out/${name}`, 'mine');
+  w.write('other.jsonl', DATA);
+  for (let again = 0; again < 2; again++) w.run('exact other.jsonl -o out --force');
+  expect(mine.map((name) => w.read(`out/${name}`))).toEqual(['mine', 'mine', 'mine']);
+});
+
+test('--force removes the report and the cuts of the earlier run', () => {
+  const w = prepared();
+  w.run('paragraphs in.jsonl -o out --report');
+  w.run('exact in.jsonl -o out --force');
+  expect(filesIn(w.path('out'))).toEqual(['duplicates.jsonl', 'kept/in.jsonl', 'summary.json']);
+});
+
+test.each([
+  ['data -o data --force', 'an input'],
+  ['in.jsonl --against data -o data/ --force', 'an input'],
+  ['in.jsonl -o same --work same', '--work'],
+  ['in.jsonl -o same --index same', '--index'],
+])('fuzzy %s is refused, as the output folder is also %s', (args, use) => {
+  const w = prepared();
+  w.write('data/a.jsonl', DATA);
+  expect(w.fail(`fuzzy ${args}`)).toContain(`the output folder is also ${use}.`);
+  expect(filesIn(w.dir)).toEqual(['data/a.jsonl', 'in.jsonl']);
+});

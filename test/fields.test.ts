@@ -83,3 +83,39 @@ test('only the top-level key counts, however it is escaped', () => {
   ];
   expect(workspace().keeps('exact', lines.join('\n'))).toEqual([0, 1]);
 });
+
+test('the ids of tool calls do not keep two chats apart, and their arguments do', () => {
+  const chat = (id, call, city) => ({
+    id,
+    text: [
+      {
+        role: 'assistant',
+        content: [{ type: 'tool_use', id: call, name: 'weather', input: { city } }],
+      },
+      { role: 'user', content: [{ type: 'tool_result', tool_use_id: call, content: 'rain' }] },
+    ],
+  });
+  const chats = [chat(0, 'a', 'Oslo'), chat(1, 'b', 'Oslo'), chat(2, 'a', 'Lima')];
+  expect(workspace().keeps('exact', jsonl(chats))).toEqual([0, 2]);
+});
+
+test('any score beats none', () => {
+  const records = '{"id":0,"text":"a"}\n{"id":1,"text":"a","q":-Infinity}\n';
+  const w = workspace();
+  w.write('in.jsonl', records);
+  w.run('exact in.jsonl --keep max:q -o out');
+  expect(w.duplicates()).toMatchObject([{ id: 0, kept: { id: 1 } }]);
+});
+
+test.each([
+  ['check in.jsonl --roles usr', 'every record is blank, so nothing was compared. Check that'],
+  ['check in.jsonl --against empty.jsonl', 'the --against data is empty or blank'],
+  ['exact in.jsonl --id-field key', 'no record has the field "key"'],
+  // 1 - (1 - 0.5^13)^20
+  ['fuzzy in.jsonl --threshold 0.5 --bands 20 --rows 13 -q', 'find only 0.24% of the pairs'],
+])('%s warns that its clean result means little', (args, warning) => {
+  const w = workspace();
+  w.write('in.jsonl', jsonl([{ text: [{ role: 'user', content: 'hello' }] }]));
+  w.write('empty.jsonl', '');
+  expect(w.run(args).stderr).toContain(warning);
+});

@@ -1,6 +1,7 @@
 /** Runs one command for a person or a script: progress, signals, the result and the exit code. */
 import { constants } from 'node:os';
 import { type Command, invoke } from '../commands/define/command.js';
+import { DedupError } from '../errors.js';
 import { toJsonText } from '../report/json-text.js';
 import { printable } from '../report/terminal.js';
 import { calmOptimizer } from './optimizer.js';
@@ -24,6 +25,12 @@ function watchSignals(): AbortSignal {
 /** Gives the exit code. */
 export async function execute(command: Command, typed: Record<string, unknown>): Promise<number> {
   const { json, quiet, debug: _, ...passed } = typed;
+  if (json && (passed.format ?? 'json') !== 'json') {
+    throw new DedupError(
+      'usage',
+      `--json does not go with --format ${passed.format}. Leave one out.`,
+    );
+  }
   calmOptimizer();
   const signal = watchSignals();
   const display = quiet ? undefined : progressDisplay();

@@ -78,9 +78,16 @@ export const command = defineCommand({
     if (context.given.has('maxLeaks') && !referenced) {
       throw new DedupError('usage', '--max-leaks needs reference data. Add --against PATH.');
     }
+    const leaksOnly = referenced && values.method === 'contained';
+    if (leaksOnly && context.given.has('maxDuplicates')) {
+      const reason =
+        'with --against, --method contained looks only for leaks. Leave --max-duplicates out, and check duplicates in another run.';
+      throw new DedupError('usage', reason);
+    }
+    const maxDuplicates = leaksOnly ? undefined : values.maxDuplicates;
     const [recipe, added] = await methods.plan(values, context);
     const maxLeaks = referenced ? values.maxLeaks : undefined;
-    const result = await check(recipe, { ...values, ...added, maxLeaks }, context);
+    const result = await check(recipe, { ...values, ...added, maxDuplicates, maxLeaks }, context);
     if (values.format === 'github') addToStepSummary(result);
     return result;
   },

@@ -11,7 +11,7 @@ import { documentsIn, type IndexManifest } from '../store/index/manifest.js';
 import { IndexReader, requireIndex } from '../store/index/reader.js';
 import { defineCommand } from './define/command.js';
 import { resourceOptions } from './options/common.js';
-import { fraction, integer, text } from './options/kinds.js';
+import { fraction, integer, text, texts } from './options/kinds.js';
 import { option } from './options/option.js';
 
 export type { IndexInfo, IndexMatch };
@@ -68,12 +68,16 @@ export const query = defineCommand({
   ],
   options: {
     index,
-    text: option(text('TEXT', 'a text, or - for stdin'), {
-      group: 'Input',
-      positional: true,
-      required: true,
-      help: 'the text, or - to read it from stdin',
-    }),
+    // A program may give a list: the fields or turns of one record.
+    text: option(
+      { ...texts('TEXT', 'a text, or - for stdin'), repeats: false },
+      {
+        group: 'Input',
+        positional: true,
+        required: true,
+        help: 'the text, or - to read it from stdin',
+      },
+    ),
     top: option(integer(1, 1_000_000), {
       group: 'Matching',
       default: 10,
@@ -88,11 +92,11 @@ export const query = defineCommand({
   async run(values, context): Promise<IndexMatch[]> {
     const reader = open(values.index);
     const { stdin, signal } = context;
-    const text =
-      values.text === '-'
-        ? await unlessAborted(readText(stdin ?? process.stdin), signal)
-        : values.text;
-    return queryIndex(reader, { ...values, text }, context);
+    const isStdin = values.text.length === 1 && values.text[0] === '-';
+    const parts = isStdin
+      ? [await unlessAborted(readText(stdin ?? process.stdin), signal)]
+      : values.text;
+    return queryIndex(reader, { ...values, parts }, context);
   },
   render: renderMatches,
 });

@@ -1,8 +1,9 @@
 /** `dedup report`. */
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { DedupError, explainSystemError } from '../errors.js';
 import type { Watchers } from '../pipeline/executor.js';
+import { isReport } from '../pipeline/output/folder.js';
 import { bytes, count, plural, printable } from '../report/terminal.js';
 import { writeAtomically } from '../store/files.js';
 import { defineCommand } from './define/command.js';
@@ -30,9 +31,9 @@ function lostTexts(files: ReadonlySet<string>): string[] {
 }
 
 /** Refuses to replace a file that does not start as a report does. */
-function protect(file: string, opening: string): void {
+function protect(file: string): void {
   try {
-    if (!existsSync(file) || readFileSync(file, 'latin1').startsWith(opening)) return;
+    if (!existsSync(file) || isReport(file)) return;
   } catch (error) {
     throw explainSystemError(error, 'output', file);
   }
@@ -40,7 +41,7 @@ function protect(file: string, opening: string): void {
 }
 
 export async function writeReport(dir: string, watchers: Watchers): Promise<ReportResult> {
-  const [{ FinishedRun }, { survey }, { Texts }, { OPENING, renderPage }] = await Promise.all([
+  const [{ FinishedRun }, { survey }, { Texts }, { renderPage }] = await Promise.all([
     import('../report/findings/finished-run.js'),
     import('../report/findings/survey.js'),
     import('../report/findings/texts.js'),
@@ -48,7 +49,7 @@ export async function writeReport(dir: string, watchers: Watchers): Promise<Repo
   ]);
   const run = new FinishedRun(dir, watchers);
   const file = join(dir, 'report.html');
-  protect(file, OPENING);
+  protect(file);
   const found = await survey(run);
   const texts = new Texts(run);
   await texts.fetch([

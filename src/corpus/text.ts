@@ -28,7 +28,12 @@ export function roleFilter(roles: readonly string[] | undefined): (item: unknown
 }
 
 /** A turn's labels. Call ids are random, so they would keep equal conversations apart. */
-const NOT_SAID = new Set(['role', 'from', 'name', 'id', 'tool_call_id', 'weight', 'loss']);
+const CALL_IDS = ['id', 'call_id', 'tool_call_id', 'tool_use_id'];
+const NOT_SAID = new Set(['role', 'from', 'name', 'weight', 'loss', ...CALL_IDS]);
+
+function withoutCallIds(part: Record<string, unknown>): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(part).filter(([key]) => !CALL_IDS.includes(key)));
+}
 
 /** Text parts give their text; anything else, such as an image or a tool call, gives its JSON. */
 function addSaid(value: unknown, parts: string[]): void {
@@ -37,7 +42,7 @@ function addSaid(value: unknown, parts: string[]): void {
   else if (Array.isArray(value)) for (const item of value) addSaid(item, parts);
   else if (!isObject(value)) parts.push(toJson(value));
   else if (typeof value.text === 'string') parts.push(value.text);
-  else parts.push(toJson(isObject(value.function) ? value.function : value));
+  else parts.push(toJson(isObject(value.function) ? value.function : withoutCallIds(value)));
 }
 
 function addTurn(turn: Record<string, unknown>, parts: string[]): void {

@@ -25,6 +25,9 @@ export async function* dropDuplicates<Item>(
   options: DropOptions<Item> = {},
 ): AsyncGenerator<Item, void, undefined> {
   const { text = usualText, onDuplicate, ...matching } = options;
+  if (typeof text !== 'function') {
+    throw new DedupError('usage', 'text must be a function, such as (item) => item.content.');
+  }
   const index = new TextIndex<number>(matching);
   let position = 0;
   for await (const item of items) {

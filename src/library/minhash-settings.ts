@@ -39,8 +39,8 @@ export function refuseOther<Settings extends MinHashSettings>(
   mine: Settings,
   theirs: Settings,
 ): void {
-  for (const [key, value] of Object.entries(mine)) {
-    const [a, b] = [value, theirs?.[key as keyof Settings]].map((one) => JSON.stringify(one));
+  for (const key of Object.keys({ ...mine, ...theirs }) as (keyof Settings & string)[]) {
+    const [a, b] = [mine[key], theirs?.[key]].map((one) => JSON.stringify(one));
     if (a === b) continue;
     const reason = `MinHash: cannot combine ${key} ${a} with ${key} ${b}. Give both one ${key}.`;
     throw new DedupError('usage', reason);

@@ -80,7 +80,13 @@ async function planFor(
   recipe: Recipe,
   request: Request,
 ): Promise<Planned & { staging: string }> {
-  if (request.work === undefined) folder.claim(request.force ?? false, [driver.scratch]);
+  const { inputs, against = [], work, index } = request;
+  folder.refuseShared({
+    'an input': [...inputs, ...against],
+    '--work': [work],
+    '--index': [index],
+  });
+  if (work === undefined) folder.claim(request.force ?? false, [driver.scratch]);
   const sources = await driver.findSources();
   const job = await driver.plan(recipe, sources);
   claimOutput(folder, job, sources, request);
@@ -101,6 +107,7 @@ async function toFolder(
   await runStages(driver, job, request);
   const dir = folder.stage(staging);
   const summary = await conclude(driver, sources, request);
+  if (request.listOnly) summary.run.listOnly = true;
   const { run } = driver;
   // A job with folders of its own removes nothing.
   const listed = job.folders === undefined ? [LISTING] : [];

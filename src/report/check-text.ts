@@ -5,7 +5,7 @@ import { methodOf, nameOf, passedOverLines, placeOf, scopeOf } from './phrases.j
 import { count, percent, plural } from './terminal.js';
 
 export function likeness({ method, similarity, via }: Offender): string {
-  if (method === 'exact') return 'same text';
+  if (method === 'exact') return 'exact copy';
   return `similarity ${similarity}${via ? `, through ${placeOf(via)}` : ''}`;
 }
 
@@ -30,9 +30,10 @@ export function remainder({ found, worst }: Check): string[] {
 }
 
 export function verdict(result: CheckResult): string {
-  const { passed, rejected } = result;
+  const { passed, rejected, blank } = result;
+  const idle = blank > 0 ? `, ${count(blank)} blank` : '';
   const unread = rejected > 0 ? `, ${count(rejected)} unreadable and not checked` : '';
-  return `dedup check ${passed ? 'passed' : 'failed'}: ${scopeOf(result)}, ${methodOf(result)}${unread}`;
+  return `dedup check ${passed ? 'passed' : 'failed'}: ${scopeOf(result)}, ${methodOf(result)}${idle}${unread}`;
 }
 
 export function renderCheck(result: CheckResult): string {

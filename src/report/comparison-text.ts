@@ -1,5 +1,7 @@
 /** What `dedup compare` found, and how that reads in a terminal. */
+
 import { toJson } from '../corpus/json-value.js';
+import { shown } from '../pipeline/stages/list.js';
 import { neededOverlap } from '../sketches/jaccard.js';
 import { lshRecall } from '../sketches/lsh.js';
 import { passagesOf, type Stretch } from './passages.js';
@@ -47,9 +49,9 @@ export interface Comparison {
 
 const WIDTH = 96;
 
-/** Rounded down, so that a pair under the threshold never reads as on it. */
-function decimals(share: number): string {
-  return (Math.floor(share * 1e4 + 1e-7) / 1e4).toFixed(4);
+/** As duplicates.jsonl has it. */
+function decimals(share: number, matches = false): string {
+  return shown(share, matches).toFixed(4);
 }
 
 function verdictLines({
@@ -129,7 +131,7 @@ export function renderComparison(comparison: Comparison): string {
   const blocks = [
     `${name('A', a)}\n${name('B', b)}`,
     [
-      `  Jaccard  ${decimals(similarity)}  ${count(shared)} shared of ${all} ${grams}`,
+      `  Jaccard  ${decimals(similarity, comparison.match)}  ${count(shared)} shared of ${all} ${grams}`,
       `  A in B   ${decimals(a.containment)}`,
       `  B in A   ${decimals(b.containment)}`,
     ].join('\n'),

@@ -67,7 +67,8 @@ export class BloomFilter implements BloomShape {
   private readonly words: Int32Array;
 
   constructor(settings: BloomTarget | BloomShape) {
-    const { bits, hashes } = 'bits' in settings ? settings : bloomShape(settings);
+    const given = { ...settings };
+    const { bits, hashes } = 'bits' in given ? given : bloomShape(given);
     const fits = bits > 0 && bits <= MOST_BITS && bits % 32 === 0;
     if (!fits || !Number.isInteger(hashes) || hashes < 1 || hashes > MOST_HASHES) {
       throw new DedupError(

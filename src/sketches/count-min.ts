@@ -37,8 +37,8 @@ export class CountMin {
   readonly seed: number;
   private readonly counters: Uint32Array;
 
-  constructor({ width = 65_536, depth = 4, seed = 42 }: CountMinOptions = {}) {
-    checkSettings(KIND, { width, depth, seed });
+  constructor({ width = 65_536, depth = 4, seed = 42, ...others }: CountMinOptions = {}) {
+    checkSettings(KIND, { width, depth, seed, ...others });
     this.width = width;
     this.depth = depth;
     this.seed = seed;

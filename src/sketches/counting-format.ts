@@ -17,10 +17,20 @@ function settingsOf<Setting extends string>({ ranges }: SketchKind<Setting>): Se
   return Object.keys(ranges) as Setting[];
 }
 
+export function refuseUnknown(name: string, given: object, known: readonly string[]): void {
+  const key = Object.keys(given).find((one) => !known.includes(one));
+  if (key === undefined) return;
+  throw new DedupError(
+    'usage',
+    `${name}: there is no option "${key}". The options are: ${known.join(', ')}.`,
+  );
+}
+
 export function checkSettings<Setting extends string>(
   kind: SketchKind<Setting>,
   values: Record<NoInfer<Setting>, number>,
 ): void {
+  refuseUnknown(kind.name, values, settingsOf(kind));
   for (const key of settingsOf(kind)) {
     const [least, most] = kind.ranges[key];
     if (Number.isInteger(values[key]) && values[key] >= least && values[key] <= most) continue;

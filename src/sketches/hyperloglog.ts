@@ -39,8 +39,8 @@ export class HyperLogLog {
   readonly seed: number;
   private readonly registers: Uint8Array;
 
-  constructor({ precision = 14, seed = 42 }: HyperLogLogOptions = {}) {
-    checkSettings(KIND, { precision, seed });
+  constructor({ precision = 14, seed = 42, ...others }: HyperLogLogOptions = {}) {
+    checkSettings(KIND, { precision, seed, ...others });
     this.precision = precision;
     this.seed = seed;
     this.registers = new Uint8Array(2 ** precision);

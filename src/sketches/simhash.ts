@@ -2,10 +2,17 @@
  * SimHash (Charikar, 2002): a fingerprint of weighted features. Two fingerprints differ in each bit
  * with a chance of about θ/π, where θ is the angle between their vectors of weights.
  */
+
 import { DedupError } from '../errors.js';
 import { Kernel } from '../kernel/kernel.js';
 import { simhasherOf } from '../kernel/simhasher.js';
-import { checkSettings, packSketch, type SketchKind, unpackSketch } from './counting-format.js';
+import {
+  checkSettings,
+  packSketch,
+  refuseUnknown,
+  type SketchKind,
+  unpackSketch,
+} from './counting-format.js';
 import { hammingDistance } from './hamming.js';
 import { hashItem, type Item } from './item-hash.js';
 
@@ -50,6 +57,7 @@ export class SimHash {
   /** The fingerprint of a list of features, or of a Map from features to weights. */
   static of(features: Iterable<SimHashFeature>, options: SimHashOptions = {}): SimHash {
     if (typeof features === 'string') throw refuse('give a list of features, not one string.');
+    refuseUnknown('SimHash', options, ['bits', 'seed']);
     const { bits = 64, seed = 42 } = options;
     const sketch = new SimHash(bits, seed);
     const all = Array.from(features, weighted).filter(([, weight]) => weight !== 0);

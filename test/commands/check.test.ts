@@ -25,7 +25,7 @@ describe('limits', () => {
       'dedup check failed: 10 documents in 1 file, fuzzy at 0.8',
       'FAIL 3 duplicates (30.0%), over the limit of 0',
       '  data/in.jsonl:5 (id 4) repeats data/in.jsonl:3 (id 2): similarity 0.9802; 1 more like it',
-      '  data/in.jsonl:2 (id 1) repeats data/in.jsonl:1 (id 0): same text',
+      '  data/in.jsonl:2 (id 1) repeats data/in.jsonl:1 (id 0): exact copy',
       '',
     ]);
     expect(filesIn(w.dir)).toEqual(['data/in.jsonl', 'test.jsonl']);
@@ -190,5 +190,25 @@ describe('the files for CI', () => {
     const files = new RegExp(read('.pre-commit-hooks.yaml')[0].files);
     const names = ['a.jsonl', 'b.ndjson.zst', 'c.parquet', 'package.json', 'd.jsonl.md'];
     expect(names.filter((one) => files.test(one))).toEqual(names.slice(0, 3));
+  });
+});
+
+describe('what was not checked', () => {
+  test('contained --against claims nothing about duplicates', () => {
+    const w = corpus();
+    const args = 'check data --method contained --against test.jsonl --max-leaks 1';
+    const { checks } = JSON.parse(w.run(`${args} --json`).stdout);
+    expect(checks).toMatchObject([{ name: 'leaks', found: 1 }]);
+    expect(w.fail(`${args} --max-duplicates 0`)).toContain('looks only for leaks');
+  });
+
+  test('an input that the index holds as a batch gets a warning', () => {
+    const w = corpus();
+    w.run('fuzzy test.jsonl --index seen');
+    expect(w.run('check test.jsonl --index seen').stderr).toContain('holds this very input');
+  });
+
+  test('--json does not silently win over --format', () => {
+    expect(corpus().fail('check data --json --format junit')).toContain('Leave one out');
   });
 });

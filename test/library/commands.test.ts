@@ -102,6 +102,28 @@ describe('the library', () => {
     expect(call(w, body)).toMatchObject([{ id: 1, similarity: 1 }]);
   });
 
+  it('looks up a record of several fields', () => {
+    const w = project();
+    w.write('in.jsonl', '{"id":7,"q":"one","a":"two"}\n');
+    const body = `await dedup.exact({ inputs: 'in.jsonl', textField: ['q', 'a'], index: 'seen' });
+      return dedup.indexQuery({ index: 'seen', text: ['one', 'two'] });`;
+    expect(call(w, body)).toMatchObject([{ id: 7 }]);
+  });
+
+  it('answers a mistake with a typed error', () => {
+    const mistakes = [
+      'new dedup.BloomFilter()',
+      'new dedup.HyperLogLog({ precison: 4 })',
+      'new dedup.CountMin({ with: 4 })',
+      "dedup.SimHash.of(['a'], { width: 128 })",
+      'new dedup.MinHash().similarity(new dedup.MinHash().compact())',
+      "dedup.dropDuplicates([], { text: 'body' }).next()",
+    ];
+    const tries = mistakes.map((code) => `caught((async () => ${code})())`);
+    const errors = call(project(), `return Promise.all([${tries}]);`);
+    expect(errors).toMatchObject(mistakes.map(() => ({ code: 'usage', typed: true })));
+  });
+
   it('does what docs/library.md says', () => {
     const w = project();
     expect(examples().length).toBeGreaterThan(5);

@@ -188,3 +188,12 @@ describe('a work directory of format 1', () => {
     expect(read('out/duplicates.jsonl')).toBe(read('duplicates.jsonl'));
   });
 });
+
+it("a copy of a project never falls back on the original's inputs", async () => {
+  const original = await worked();
+  const { dir, path, write, fail } = workspace();
+  cpSync(original.dir, dir, { recursive: true });
+  const [name] = filesIn(path('data'));
+  write(`data/${name}`, jsonl([{ text: 'changed in the copy' }]));
+  expect(fail('remove --work w -o again')).toMatch(/data.*it has changed/);
+});

@@ -35,7 +35,7 @@ async function handOver(
 ): Promise<Submission> {
   const { slurmArg = [], dryRun, output, extension } = request;
   if (output === '-' || extension?.search) {
-    const what = output === '-' ? '`-o -` needs' : 'these options need';
+    const what = output === '-' ? '`-o -` needs' : '--index needs';
     const flag = dryRun ? '--dry-run' : '--detach';
     throw new DedupError('usage', `${what} a command that waits for the run. Leave out ${flag}.`);
   }

@@ -65,7 +65,7 @@ export function nemoCommand<Options extends OptionSet>(
     async run(values, context) {
       const result = await spec.run(values as ValuesOf<Options> & ClusterValues, context);
       const idle = [...context.given].filter((key) => options[key].help === IGNORED).map(flagOf);
-      const note = `${idle.join(', ')} ${idle.length > 1 ? 'do' : 'does'} nothing here: dedup uses no GPU and no Dask.`;
+      const note = `${idle.join(', ')} ${idle.length > 1 ? 'do' : 'does'} nothing here: dedup uses no GPU and no Dask, and keeps no logs or cache.`;
       return {
         ...result,
         warnings: [...(idle.length > 0 ? [note] : []), ...(result.warnings ?? [])],

@@ -58,10 +58,13 @@ export const textOptions = {
     help: 'the chat turns that count, such as user,assistant',
   }),
   normalize: normalizeOption('nfkc,lowercase'),
-  ignorePattern: option(checkedText('REGEX', 'a JavaScript regular expression', isPattern), {
-    group: 'Matching',
-    help: 'leave what this matches out of the comparison',
-  }),
+  ignorePattern: option(
+    checkedText('REGEX', 'a string that is a JavaScript regular expression', isPattern),
+    {
+      group: 'Matching',
+      help: 'leave what this matches out of the comparison',
+    },
+  ),
 };
 
 /** How records are read. */

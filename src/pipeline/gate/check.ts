@@ -31,11 +31,15 @@ export interface CheckResult
 }
 
 export interface CheckRequest extends Request {
-  maxDuplicates: Limit;
+  /** Absent if the method compares the inputs only with the reference data. */
+  maxDuplicates?: Limit;
   /** Absent if there is no reference data. */
   maxLeaks?: Limit;
   top: number;
 }
+
+const REPEATED =
+  'the index holds this very input as a batch, so it was compared only with the batches before it.';
 
 function allowedBy({ amount, percent }: Limit, documents: number): number {
   // Percentages are decimal and floats are not: this keeps 0.57% of 10,000 at 57.
@@ -62,8 +66,11 @@ export async function check(
     const given = `${limit.amount}${limit.percent ? '%' : ''}`;
     return { name, passed: found <= allowed, found, limit: given, allowed, worst: worst[name] };
   };
-  const checks = [judge('duplicates', removed - leaks, request.maxDuplicates)];
+  const checks: Check[] = [];
+  if (request.maxDuplicates)
+    checks.push(judge('duplicates', removed - leaks, request.maxDuplicates));
   if (request.maxLeaks) checks.push(judge('leaks', leaks, request.maxLeaks));
   const passed = checks.every((one) => one.passed);
-  return { formatVersion, command: 'check', method: command, passed, checks, ...rest };
+  const warnings = [...summary.warnings, ...(summary.run.index?.repeated ? [REPEATED] : [])];
+  return { formatVersion, command: 'check', method: command, passed, checks, ...rest, warnings };
 }

@@ -23,6 +23,7 @@ const NOTABLE_MISS = 0.05;
 
 function missesOf(splits: Splits, ratios: Splits, largest: number): string[] {
   const total = sum(Object.values(splits), (size) => size);
+  if (total === 0) return [];
   return Object.entries(splits).flatMap(([name, size]) => {
     const target = ratios[name] * total;
     if (size > 0 && Math.abs(size - target) <= Math.max(1, target * NOTABLE_MISS)) return [];

@@ -26,7 +26,8 @@ export interface IndexMatch {
 }
 
 export interface Query {
-  text: string;
+  /** The text, or its fields or turns. */
+  parts: readonly string[];
   top: number;
   threshold?: number;
 }
@@ -45,7 +46,7 @@ async function needleOf(
   kernel: Kernel,
   method: Method,
   settings: Settings,
-  text: string,
+  parts: readonly string[],
 ): Promise<Needle | undefined> {
   const { heap } = kernel;
   const digester = await loadDigester(kernel, settings);
@@ -69,9 +70,9 @@ async function needleOf(
   };
   const errorAt = (_: number, reason: string): Error => new DedupError('input', `${reason}.`);
   const batch = new Batch(kernel, { ...settings, textField: ['text'] }, { consume, errorAt });
-  const size = encodedSize([text]);
+  const size = encodedSize(parts);
   const address = batch.textRoom(size);
-  const textLength = encodeFields([text], heap.view(address, size));
+  const textLength = encodeFields(parts, heap.view(address, size));
   batch.add({ row: 1, textLength } as RecordView);
   await batch.flush();
   return needle;
@@ -102,7 +103,7 @@ export async function queryIndex(
   const settings = { ...stored, threshold, verify: 'exact' };
   const kernel = new Kernel(settings.normalize);
   const method = await loadMethod(index.manifest.command, kernel, settings);
-  const needle = await needleOf(kernel, method, settings, query.text);
+  const needle = await needleOf(kernel, method, settings, query.parts);
   if (!needle) return [];
 
   const load = batchLoader(kernel);

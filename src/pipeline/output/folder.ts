@@ -23,8 +23,13 @@ const JOURNAL = `${HIDDEN}incomplete.json`;
 const SUMMARY = 'summary.json';
 /** What `temporaryPath` gives. */
 const TEMPORARY = /^\.\w+-\w+\.tmp$/;
-/** What any run may have written beside its folders of records. */
-const LOOSE_FILES = ['duplicates.jsonl', 'cuts.jsonl', 'report.html'];
+const REPORT = 'report.html';
+/** How a report starts, which tells it from anyone else's file of that name. */
+export const REPORT_OPENING = '<!doctype html>\n<!-- Written by dedup report -->\n';
+
+export function isReport(path: string): boolean {
+  return existsSync(path) && readFileSync(path, 'latin1').startsWith(REPORT_OPENING);
+}
 
 function readJson(path: string): unknown {
   try {
@@ -36,16 +41,21 @@ function readJson(path: string): unknown {
 
 /** The files that a summary stands for: each count of a file's entry names a folder. */
 function filesOfSummary(summary: unknown): string[] {
-  const { formatVersion, files } = (summary ?? {}) as { formatVersion?: number; files?: unknown };
+  const { formatVersion, files, splits, cuts, run } = (summary ?? {}) as Record<string, unknown>;
   if (formatVersion === undefined || !Array.isArray(files)) return [];
-  const records = files.flatMap(({ file, kept, removed, rejected, splits }) => [
+  const listOnly = (run as { listOnly?: boolean } | undefined)?.listOnly;
+  const records = (listOnly ? [] : files).flatMap(({ file, kept, removed, rejected }) => [
     ...(splits ? Object.keys(splits) : kept === undefined ? [] : ['kept']).map(
       (f) => `${f}/${file}`,
     ),
     ...(removed > 0 ? [`removed/${file}`] : []),
     ...(rejected > 0 ? [`rejected/${file}`] : []),
   ]);
-  return [SUMMARY, ...LOOSE_FILES, ...records];
+  const listings = [
+    ...(splits ? [] : ['duplicates.jsonl']),
+    ...(cuts === undefined ? [] : ['cuts.jsonl']),
+  ];
+  return [SUMMARY, ...listings, ...records];
 }
 
 function writeSummary(dir: string, summary: object): void {
@@ -64,6 +74,17 @@ export class OutputFolder {
 
   constructor(private readonly label: string) {
     this.dir = resolve(label);
+  }
+
+  /** Refuses a folder that has another use in the run. `uses` gives the paths of each. */
+  refuseShared(uses: Record<string, readonly (string | undefined)[]>): void {
+    const real = (path: string): string =>
+      existsSync(path) ? realpathSync.native(path) : resolve(path);
+    for (const [use, paths] of Object.entries(uses)) {
+      if (!paths.some((path) => path !== undefined && real(path) === real(this.dir))) continue;
+      const reason = `the output folder is also ${use}. Choose another, which may lie inside it.`;
+      throw new DedupError('usage', reason, { file: this.label });
+    }
   }
 
   /** Refuses a folder that holds anything, unless `force`. Folders in `beside` do not count. */
@@ -186,6 +207,7 @@ export class OutputFolder {
     const names = [
       ...filesOfSummary(before ?? this.summary()),
       ...(Array.isArray(journal) ? journal.map(String) : []),
+      ...(isReport(join(this.dir, REPORT)) ? [REPORT] : []),
     ];
     return new Set(names.filter((name) => join(this.dir, name).startsWith(this.dir + sep)));
   }

@@ -30,6 +30,8 @@ export interface RunFacts {
   stages: Record<string, number>;
   /** Where the files were, in the order of `files` and `references`. */
   paths: { files: string[]; references: string[] };
+  /** True if the output folder has no records. */
+  listOnly?: boolean;
   /** With --index: where it is, and whether it held this batch before the run. */
   index?: { path: string; repeated: boolean; updated: boolean };
 }
@@ -42,7 +44,7 @@ export interface Summary extends Counts {
   copies: number;
   /** Removed records that only a chain of matches links to the one kept. */
   chained: number;
-  /** Removed records that match reference data. */
+  /** Removed records whose cluster has reference data in it. */
   leaks: number;
   settings: Record<string, unknown>;
   files: FileCounts[];
@@ -55,6 +57,7 @@ export interface Summary extends Counts {
 }
 
 const MOST_WARNINGS = 20;
+const LOW_RECALL = 0.5;
 
 export function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {
   return items.reduce((total, item) => total + amountOf(item), 0);
@@ -78,6 +81,33 @@ function* warningsOf(run: Run, index: number, slices: PlacedSlice[]): Generator<
     if (read.every((slice) => slice.missing.includes(path))) {
       yield `${name}: no record of this file has the field "${path}".`;
     }
+  }
+}
+
+/** What would otherwise pass for a clean result. */
+function* doubtsOf(run: Run): Generator<string> {
+  const { job, documents } = run;
+  const { settings, referenceFiles } = job;
+  const indexed = job.index?.files ?? 0;
+  const inputs = documents.slices.filter(({ file }) => file >= referenceFiles);
+  const references = documents.slices.filter(
+    ({ file }) => file >= indexed && file < referenceFiles,
+  );
+  const usable = (slice: PlacedSlice): number => slice.documents - slice.blank - slice.rejected;
+  if (sum(inputs, usable) === 0 && sum(inputs, ({ blank }) => blank) > 0) {
+    const hint = settings.roles ? ' Check that the turns have the roles that --roles names.' : '';
+    yield `every record is blank, so nothing was compared.${hint}`;
+  }
+  if (referenceFiles > indexed && sum(references, usable) === 0) {
+    yield 'the --against data is empty or blank, so nothing can match it.';
+  }
+  const isUnnamed = run.tables('scan').every((table) => table.length('ids') === 0);
+  if (settings.idField !== 'id' && isUnnamed && sum(inputs, usable) > 0) {
+    yield `no record has the field "${settings.idField}", so every id is null. Check --id-field.`;
+  }
+  const { recall = 1 } = settings as { recall?: number };
+  if (recall < LOW_RECALL) {
+    yield `these bands and rows find only ${+(recall * 100).toFixed(2)}% of the pairs at the threshold. Let --recall pick them, or give more --bands and fewer --rows.`;
   }
 }
 
@@ -135,7 +165,7 @@ export function summarize(
       .slice(0, job.referenceFiles)
       .map(({ file, documents }) => ({ file, documents })),
     passedOver,
-    warnings: scanWarnings(run),
+    warnings: [...scanWarnings(run), ...doubtsOf(run)],
     run: {
       ...facts,
       paths: {

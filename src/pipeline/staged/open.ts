@@ -28,6 +28,11 @@ function pathsOf(work: string, { path, relativePath }: Location): string[] {
   return [...new Set([resolve(work, relativePath), path])];
 }
 
+/** Whether an argument is there: a file, a folder, or the folder of a pattern. */
+function exists(path: string): boolean {
+  return existsSync(path) || existsSync(splitPattern(path)?.base ?? path);
+}
+
 /** As it was typed, if that still means the same from here. */
 function labelOf({ label }: Location, path: string): string {
   return resolve(label) === path ? label : path;
@@ -40,8 +45,6 @@ export function withEarlier(
   typed: readonly string[] = [],
 ): string[] {
   const given = new Set(typed.map((argument) => resolve(argument)));
-  const exists = (path: string): boolean =>
-    existsSync(path) || existsSync(splitPattern(path)?.base ?? path);
   const left = earlier.filter((one) => !pathsOf(work, one).some((path) => given.has(path)));
   if (left.length === 0) return [...typed];
   const old = earlier.map((one) => {
@@ -61,18 +64,22 @@ function findFiles(work: string, manifest: Manifest): InputFile[] {
   const fingerprints = new Fingerprints(work, manifest);
   return manifest.files.map((stored, index) => {
     const { relativePath: _, stamp: __, ...file } = stored;
-    const present = pathsOf(work, stored).filter((path) => existsSync(path));
-    for (const path of present) {
-      const { size, mtimeMs } = statSync(path);
-      if (!fingerprints.match(index, { path, size })) continue;
-      return { ...file, path, label: labelOf(stored, path), mtimeMs };
-    }
+    // A copy of the whole project must never fall back on the original's files.
+    const path = pathsOf(work, stored).find((one) => existsSync(one));
     const rerun = `run \`dedup minhash --work ${work}\` and the later stages again`;
-    const reason =
-      present.length > 0
-        ? `this input is not known to be as \`dedup minhash\` read it: it has changed, or was not read to the end. To take it as it is, ${rerun}.`
-        : `this input is missing. Put it back, or ${rerun}.`;
-    throw new DedupError('input', reason, { file: labelOf(stored, present[0] ?? stored.path) });
+    if (path === undefined) {
+      // `minhash` drops a file from a folder, but not an argument.
+      const canDrop = [...manifest.inputs, ...manifest.against].every((one) =>
+        pathsOf(work, one).some(exists),
+      );
+      const reason = `this input is missing. Put it back, or ${canDrop ? rerun : 'give --work an empty folder'}.`;
+      throw new DedupError('input', reason, { file: labelOf(stored, stored.path) });
+    }
+    const { size, mtimeMs } = statSync(path);
+    const label = labelOf(stored, path);
+    if (fingerprints.match(index, { path, size })) return { ...file, path, label, mtimeMs };
+    const reason = `this input is not known to be as \`dedup minhash\` read it: it has changed, or was not read to the end. To take it as it is, ${rerun}.`;
+    throw new DedupError('input', reason, { file: label });
   });
 }
 

@@ -47,7 +47,8 @@ export function removeGroups(
       await driver.execute([scan]);
       const absent = members - countFound(driver.run, members);
       if (absent === members && members > 0) {
-        const reason = 'no record has any id of this table. Check INPUT and --id-field.';
+        const reason =
+          'no record has any id of this table. Check INPUT and --id-field; records without ids need `dedup add-id` first.';
         throw new DedupError('input', reason, { file });
       }
       if (absent > 0) warnings.push(`${file}: no record with text has ${absent} of its ids.`);

@@ -70,7 +70,10 @@ class SliceScan {
     this.fingerprinter.inspect?.(record, index);
     if (this.keep.score) {
       const score = this.keep.sign * this.score(record);
-      this.scores[index] = Number.isNaN(score) ? Number.NEGATIVE_INFINITY : score;
+      // A record without a score comes after one with any.
+      this.scores[index] = Number.isNaN(score)
+        ? Number.NEGATIVE_INFINITY
+        : Math.max(score, -Number.MAX_VALUE);
     }
     let id = record.rawJson(this.idField.literal);
     if (!id) {

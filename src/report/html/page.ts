@@ -1,5 +1,7 @@
 /** report.html: one page that needs no other file and no network. */
+
 import { createHash } from 'node:crypto';
+import { REPORT_OPENING } from '../../pipeline/output/folder.js';
 import type { Summary } from '../../pipeline/output/summary.js';
 import type { AnySummary } from '../findings/finished-run.js';
 import type { Survey } from '../findings/survey.js';
@@ -11,9 +13,6 @@ import { type Content, clipped, fitting, html, Markup, section, shortName } from
 import { clusterCard, listEntry, pair, repeatCard } from './records.js';
 import { SCRIPT } from './script.js';
 import { STYLE } from './style.js';
-
-/** How every report starts, which tells it from somebody's own report.html. */
-export const OPENING = '<!doctype html>\n<!-- Written by dedup report -->\n';
 
 /** The bytes of the sections that can be long. The rest, with every name clipped, is under 1 MB. */
 const BUDGET = { nearest: 3_500_000, chains: 1_200_000, list: 3_500_000 };
@@ -105,7 +104,7 @@ function shell(title: string, body: Content): string {
     <link rel="icon" href="data:,"><title>${title}</title>
     <style>${new Markup(STYLE)}</style></head>
     <body>${body}<script>${new Markup(SCRIPT)}</script></body></html>`;
-  return `${OPENING}${page.source}\n`;
+  return `${REPORT_OPENING}${page.source}\n`;
 }
 
 type Sections = [name: string, id: string, markup: Markup][];
