@@ -13,6 +13,8 @@ export default defineConfig({
           include: ['test/**/*.test.ts'],
           exclude: ['test/real/**'],
           testTimeout: 120_000,
+          // The files share the source that they load, which saves a tenth of the time.
+          isolate: false,
         },
       },
       {

@@ -38,7 +38,7 @@ test.skipIf(process.platform === 'win32').each(shown)(
     let text = read(page);
     for (const step of blocksOf(text, 'console').flatMap((block) => block.split(/^(?=\$ )/m))) {
       const [typed, line] = /^\$ (.*)\n/.exec(step);
-      const { stdout } = spawnSync('bash', ['-c', `${PRELUDE}\n${line}`], {
+      const { stdout } = spawnSync('bash', ['--norc', '-c', `${PRELUDE}\n${line}`], {
         cwd: w.dir,
         env,
         encoding: 'utf8',

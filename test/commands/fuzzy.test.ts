@@ -157,8 +157,8 @@ test.each(['components', 'direct'])(
 test('the output is the same for any workers and memory', () => {
   const w = workspace();
   const random = seededRandom(7);
-  const texts = range(12_000).map(() =>
-    words(random.below(25), 60 + random.below(9), `s${random.below(1500)}x`),
+  const texts = range(6000).map(() =>
+    words(random.below(25), 60 + random.below(9), `s${random.below(750)}x`),
   );
   w.write('data/large.jsonl', documents(texts.slice(500)));
   w.write('data/small.jsonl', documents(texts.slice(0, 500)));

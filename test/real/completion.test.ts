@@ -24,7 +24,7 @@ _dedup dedup "\${COMP_WORDS[COMP_CWORD]}" "\${COMP_WORDS[COMP_CWORD - 1]}"
 printf '%s\\n' "\${COMPREPLY[@]}"`;
 
 const ASK = {
-  bash: (line) => ['-c', BASH, 'bash', line],
+  bash: (line) => ['--norc', '-c', BASH, 'bash', line],
   zsh: (line) => ['-f', '-c', ZSH, 'zsh', line],
   fish: (line) => ['--no-config', '-c', 'source ./script; complete -C $argv[1]', line],
 };
