@@ -21,7 +21,7 @@ function sharedOptions() {
     minifyWhitespace: true,
     lineLimit: 200,
     // The source passes its own address only to createRequire, which also takes a path.
-    define: { 'import.meta.url': '__filename' },
+    define: { 'import.meta.url': '__filename', 'import.meta.dirname': '__dirname' },
     external: Object.keys({ ...dependencies, ...peerDependencies }),
     logLevel: 'warning',
   };
@@ -66,7 +66,8 @@ async function buildCommand() {
   });
   // Saved bytecode cannot use `import()`, so it is handed a function that does.
   const body = toAscii(outputFiles[0].text).replace(/\bimport\(/g, '__import(');
-  const head = '(function (require, __filename, __import) { "use strict"; const exports = {};';
+  const head =
+    '(function (require, __filename, __dirname, __import) { "use strict"; const exports = {};';
   writeFileSync('dist/dedup.cjs', `${head}\n${body}\nreturn exports; })`);
   writeFileSync('dist/worker.cjs', "module.exports = require('./load.cjs').worker().default;\n");
   copyFileSync('scripts/load.cjs', 'dist/load.cjs');

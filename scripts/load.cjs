@@ -17,6 +17,6 @@ function savedBytecode() {
 
 const source = readFileSync(filename, 'utf8');
 const script = new Script(source, { filename, cachedData: savedBytecode() });
-const parts = script.runInThisContext()(require, filename, (name) => import(name));
+const parts = script.runInThisContext()(require, filename, __dirname, (name) => import(name));
 
 module.exports = { ...parts, script, bytecodeFile };

@@ -2,9 +2,10 @@
 import { constants } from 'node:os';
 import { type Command, invoke } from '../commands/define/command.js';
 import { DedupError } from '../errors.js';
+import type { Progress } from '../pipeline/executor.js';
 import { toJsonText } from '../report/json-text.js';
 import { printable } from '../report/terminal.js';
-import { calmOptimizer } from './optimizer.js';
+import { optimizerCalmer } from './optimizer.js';
 import { progressDisplay } from './progress.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -31,11 +32,15 @@ export async function execute(command: Command, typed: Record<string, unknown>):
       `--json does not go with --format ${passed.format}. Leave one out.`,
     );
   }
-  calmOptimizer();
+  const calm = optimizerCalmer();
   const signal = watchSignals();
   const display = quiet ? undefined : progressDisplay();
   try {
-    const hooks = { signal, onProgress: display?.update, stdout: process.stdout };
+    const onProgress = (progress: Progress): void => {
+      calm(progress);
+      display?.update(progress);
+    };
+    const hooks = { signal, onProgress, stdout: process.stdout };
     const { values, result } = await invoke(command, passed, hooks).finally(display?.close);
     for (const warning of command.warnings?.(result) ?? []) {
       process.stderr.write(`dedup: warning: ${printable(warning)}\n`);

@@ -1,8 +1,9 @@
 /** The `dedup` command: finds the subcommand, runs it, and turns any failure into one line. */
-import { createRequire } from 'node:module';
+
 import { CommanderError, Command as Parser } from 'commander';
 import type { Command } from '../commands/define/command.js';
 import { DedupError, explainSystemError } from '../errors.js';
+import { packageVersion } from '../installed.js';
 import { printable } from '../report/terminal.js';
 import { CATALOG, type CommandGroup, loadCommand, UNLISTED } from './catalog.js';
 import { execute } from './execute.js';
@@ -12,11 +13,10 @@ import { fitToWords } from './peek.js';
 const FAILED = 2;
 
 function newParser(): Parser {
-  const { version } = createRequire(import.meta.url)('#package') as { version: string };
   return new Parser('dedup')
     .description('Remove duplicate and near-duplicate documents from JSONL and Parquet corpora.')
     .usage('COMMAND [options]')
-    .version(version, '-V, --version', 'print the version')
+    .version(packageVersion(), '-V, --version', 'print the version')
     .helpOption('-h, --help', 'print this help; after a command, its options and examples')
     .helpCommand(false)
     .enablePositionalOptions()

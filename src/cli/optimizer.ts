@@ -4,6 +4,7 @@
  * to finish. Only the command does this: a library must leave its host's settings alone.
  */
 import { createRequire } from 'node:module';
+import type { Progress } from '../pipeline/executor.js';
 
 /** By V8's major version. Later ones have a cheap middle tier, and need none. */
 const FLAGS: Record<string, string> = {
@@ -11,14 +12,16 @@ const FLAGS: Record<string, string> = {
   12: '--invocation-count-for-turbofan=40000 --invocation-count-for-osr=10000',
 };
 
-/** A changed flag voids Node's cache of its own compiled modules, so threads get to start first. */
-const DELAY_MS = 150;
-
-export function calmOptimizer(): void {
-  const flags = FLAGS[process.versions.v8.split('.')[0]];
-  if (flags === undefined) return;
-  setTimeout(() => {
+/**
+ * Gives a watcher of progress that changes the flags. A changed flag voids all saved bytecode, so it
+ * waits until the threads have loaded theirs and are at work.
+ */
+export function optimizerCalmer(): (progress: Progress) => void {
+  let flags: string | undefined = FLAGS[process.versions.v8.split('.')[0]];
+  return ({ done, total }) => {
+    if (flags === undefined || done === 0 || done === total) return;
     const v8 = createRequire(import.meta.url)('node:v8') as typeof import('node:v8');
     v8.setFlagsFromString(flags);
-  }, DELAY_MS).unref();
+    flags = undefined;
+  };
 }

@@ -1,8 +1,9 @@
 /** The plan of a cluster run: its job, and for each stage the command line of its shards. */
+
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { DedupError, explainSystemError } from '../errors.js';
+import { PACKAGE_FOLDER, packageVersion } from '../installed.js';
 import type { Job } from '../pipeline/job.js';
 import { Run } from '../pipeline/run.js';
 import { loadStage } from '../pipeline/stage.js';
@@ -60,8 +61,7 @@ export interface PlanRequest extends Sizing {
   finish?: Invocation;
 }
 
-const require = createRequire(import.meta.url);
-const VERSION: string = require('#package').version;
+const VERSION = packageVersion();
 
 /** Unknown while the tables that decide it are still to be made. */
 async function taskCount(run: Run, stage: string): Promise<number | undefined> {
@@ -94,7 +94,7 @@ export async function savePlan(
   const plan: Plan = {
     version: VERSION,
     made: Date.now(),
-    program: [process.execPath, join(dirname(require.resolve('#package')), 'bin', 'dedup.js')],
+    program: [process.execPath, join(PACKAGE_FOLDER, 'bin', 'dedup.js')],
     folder: folder.dir,
     tmpDir: tmpDir === undefined ? folder.scratch : resolve(tmpDir),
     steps,

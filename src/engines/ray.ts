@@ -1,9 +1,10 @@
 /** Hands each step of a plan to ray_driver.py, which runs its shards as Ray tasks. */
+
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createRequire } from 'node:module';
 import { createInterface } from 'node:readline';
 import { DedupError, type ErrorCode } from '../errors.js';
+import { builtFile } from '../installed.js';
 import { type Engine, lastWords } from './engine.js';
 import type { Plan, Step } from './plan.js';
 
@@ -88,7 +89,7 @@ export class Ray implements Engine {
 
   async submit({ program }: Plan): Promise<void> {
     this.program = program;
-    const script = createRequire(import.meta.url).resolve('#ray-driver');
+    const script = builtFile('ray_driver.py');
     const address = this.address ?? (process.env.RAY_ADDRESS || 'local');
     this.driver ??= new DriverProcess(await startPython([script, address]));
   }

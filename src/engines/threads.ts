@@ -1,7 +1,9 @@
 /** Runs messages through a pool of worker threads. */
+
 import { createRequire } from 'node:module';
 import type { Piscina } from 'piscina';
 import { DedupError, type ErrorCode, type Place } from '../errors.js';
+import { builtFile } from '../installed.js';
 import { watchNativeCalls } from '../methods/native-calls.js';
 
 /** An error as it crosses from a worker: cloning would drop its class and fields. */
@@ -39,7 +41,7 @@ export class ThreadPool<Message> {
     // Loaded here, because a small run starts no threads.
     const { Piscina: Pool } = require('piscina') as typeof import('piscina');
     this.pool = new Pool({
-      filename: require.resolve('#worker'),
+      filename: builtFile('worker.cjs'),
       minThreads: size,
       maxThreads: size,
       recordTiming: false,

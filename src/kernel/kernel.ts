@@ -1,6 +1,7 @@
 /** Loads the WebAssembly kernel. Each function is described where it is defined, in assembly/. */
+
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { builtFile } from '../installed.js';
 import { describeCodePoint, type NormalizeStep, rewriteCluster, stepBits } from './characters.js';
 import { Heap } from './heap.js';
 import { decodeText, encodeText } from './wtf8.js';
@@ -63,9 +64,7 @@ let compiled: WebAssembly.Module | undefined;
 
 /** The compiled kernel. Threads that share one module also share its optimised code. */
 export function kernelModule(shared?: WebAssembly.Module): WebAssembly.Module {
-  compiled ??=
-    shared ??
-    new WebAssembly.Module(readFileSync(createRequire(import.meta.url).resolve('#kernel')));
+  compiled ??= shared ?? new WebAssembly.Module(readFileSync(builtFile('kernel.wasm')));
   return compiled;
 }
 

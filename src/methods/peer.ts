@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { DedupError } from '../errors.js';
+import { PACKAGE_FOLDER } from '../installed.js';
 
 /** What installs a package where the copy of dedup in `folder` finds it. */
 function installCommand(name: string, folder: string): string {
@@ -23,7 +24,7 @@ export function requirePeer(name: string, need: string): void {
   try {
     resolve(name);
   } catch {
-    const install = installCommand(name, dirname(resolve('#package')));
+    const install = installCommand(name, PACKAGE_FOLDER);
     throw new DedupError('dependency', `${need} needs the package ${name}. Run ${install}.`);
   }
 }

@@ -10,6 +10,10 @@ const LARGEST_PAGE = 128 << 10;
 /** What the open pages of one table may take together. */
 const BUFFERED = 16 << 20;
 
+/** The page buffers of finished tables. Each scan task would otherwise grow dozens anew. */
+const spare: Uint8Array<ArrayBuffer>[] = [];
+const MOST_SPARE = 48;
+
 export class ColumnWriter {
   /** The bytes written so far. */
   length = 0;
@@ -53,9 +57,18 @@ export class ColumnWriter {
     this.used = 0;
   }
 
+  /** Flushes, and gives the buffer up. */
+  end(): void {
+    this.flush();
+    if (this.bytes.length > 0 && spare.length < MOST_SPARE) spare.push(this.bytes);
+    this.bytes = new Uint8Array(0);
+  }
+
   private grow(size: number): void {
-    const capacity = Math.min(this.table.pageSize, Math.ceil(size / 64) * 256);
-    const larger = new Uint8Array(capacity);
+    const { pageSize } = this.table;
+    const used = spare.pop();
+    const fits = used !== undefined && used.length >= size && used.length <= pageSize;
+    const larger = fits ? used : new Uint8Array(Math.min(pageSize, Math.ceil(size / 64) * 256));
     larger.set(this.bytes);
     this.bytes = larger;
     this.numbers = new Float64Array(larger.buffer);
@@ -117,7 +130,7 @@ export class TableWriter {
     const { basis, pageSize, checked } = this;
     const footer: Footer = { basis, tasks, pageSize, checked, columns: {}, meta: meta ?? null };
     for (const [name, column] of this.columns) {
-      column.flush();
+      column.end();
       if (column.length > 0) footer.columns[name] = [column.length, ...column.pages];
     }
     const text = Buffer.from(JSON.stringify(footer));
