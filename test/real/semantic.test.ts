@@ -1,11 +1,13 @@
 // `dedup semantic` with the real model. gsm8k is embedded once, into one work directory.
+import { execFileSync } from 'node:child_process';
 import { closeSync, cpSync, openSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { env, pipeline } from '@huggingface/transformers';
-import { expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { TableReader } from '../../src/store/table-reader.js';
 import {
+  BIN,
   documents,
   filesIn,
   jsonl,
@@ -22,6 +24,11 @@ const SIZES = { test: 1319, 'test-rephrased': 1319, train: 7473 };
 const [TEST, REPHRASED, TRAIN] = Object.keys(SIZES).map((name) =>
   data('corpora', 'gsm8k', `${name}.jsonl.zst`),
 );
+
+// The other runs go without this machine's extra certificates, which the download may need.
+beforeAll(() => {
+  execFileSync(process.execPath, [BIN, 'semantic', join(ROOT, 'fixtures', 'sample'), '--quiet']);
+});
 
 const SENTENCES = [
   'The ferry to the island leaves every morning at eight.',
