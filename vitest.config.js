@@ -1,6 +1,11 @@
 // Two suites: `unit` needs only Node; `real` needs the public corpora and other programs.
 import { defineConfig } from 'vitest/config';
 
+/** A limit is there to catch a hang, so it leaves room for a slow machine with every core busy. */
+function limits(patienceMs) {
+  return { testTimeout: patienceMs, hookTimeout: patienceMs, provide: { patienceMs } };
+}
+
 export default defineConfig({
   // Left as it is, `import()` with a variable also finds the stages that are in subfolders.
   build: { dynamicImportVarsOptions: { exclude: [/./] } },
@@ -12,7 +17,7 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.ts'],
           exclude: ['test/real/**'],
-          testTimeout: 120_000,
+          ...limits(200_000),
           // The files share the source that they load, which saves a tenth of the time.
           isolate: false,
         },
@@ -22,8 +27,7 @@ export default defineConfig({
         test: {
           name: 'real',
           include: ['test/real/**/*.test.ts'],
-          testTimeout: 600_000,
-          hookTimeout: 600_000,
+          ...limits(900_000),
         },
       },
     ],

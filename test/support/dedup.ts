@@ -3,13 +3,13 @@ import { spawn, spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { expect } from 'vitest';
+import { expect, inject } from 'vitest';
 import { scratch } from './scratch.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin', 'dedup.js');
 /** A hang fails its test: the runner's own limit cannot stop a synchronous call. */
-const PATIENCE_MS = 200_000;
+export const PATIENCE_MS = inject('patienceMs');
 
 // Loading extra certificates would add tens of milliseconds to every start.
 const { NODE_EXTRA_CA_CERTS: _, ...ENV } = process.env;
@@ -70,7 +70,7 @@ export function workspace() {
       env: { ...ENV, ...env },
       ...options,
     });
-    expect(result.status, `dedup ${args}\n${result.stderr}`).toBe(code);
+    expect(result.status, `dedup ${args}\n${result.stderr}${result.error ?? ''}`).toBe(code);
     return result;
   };
 
