@@ -1,7 +1,7 @@
 // The completion scripts, in the real shells.
 import { execFileSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
-import { PATIENCE_MS, workspace } from '../support/dedup.js';
+import { workspace } from '../support/dedup.js';
 
 /** Types a line and a tab into an interactive zsh, and prints the words that it was offered. */
 const ZSH = `
@@ -44,7 +44,7 @@ describe.each(Object.keys(ASK))('%s', (shell) => {
     const printed = execFileSync(shell, ASK[shell](line), {
       cwd: w.dir,
       encoding: 'utf8',
-      timeout: PATIENCE_MS,
+      timeout: 30_000,
     });
     const offered = printed.split('\n').flatMap((one) => one.split('\t')[0] || []);
     expect([...new Set(offered)].sort()).toEqual(expected);

@@ -7,7 +7,7 @@ import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, vi } from 'vitest';
 import { digestOutput } from '../../bench/files.js';
-import { BIN, documents, PATIENCE_MS, ROOT, words, workspace } from './dedup.js';
+import { BIN, documents, ROOT, words, workspace } from './dedup.js';
 
 /** A folder's name that no shell, and no pattern of Slurm's, may interpret. */
 export const AWKWARD = `it's a "dir" $HOME \`id\` %j;é`;
@@ -21,7 +21,7 @@ export const SAMPLE = documents(
 );
 
 export function eventually(look) {
-  return vi.waitFor(look, { timeout: PATIENCE_MS, interval: 100 });
+  return vi.waitFor(look, { timeout: 240_000, interval: 100 });
 }
 
 /** Tells whether the scan's tables are still the same files. */

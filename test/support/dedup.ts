@@ -9,7 +9,7 @@ import { scratch } from './scratch.js';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const BIN = join(ROOT, 'bin', 'dedup.js');
 /** A hang fails its test: the runner's own limit cannot stop a synchronous call. */
-export const PATIENCE_MS = inject('patienceMs');
+const PATIENCE_MS = inject('patienceMs');
 
 // Loading extra certificates would add tens of milliseconds to every start.
 const { NODE_EXTRA_CA_CERTS: _, ...ENV } = process.env;

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { PATIENCE_MS, ROOT, workspace } from './dedup.js';
+import { ROOT, workspace } from './dedup.js';
 
 /** Each `js` block, and what its `// →` comments say that it prints. */
 export function examples() {
@@ -26,7 +26,7 @@ export function project({ linked = true } = {}) {
   }
   const program = (code) => {
     const env = { ...process.env, FORCE_COLOR: '0' };
-    const options = { cwd: w.dir, encoding: 'utf8', timeout: PATIENCE_MS, env };
+    const options = { cwd: w.dir, encoding: 'utf8', timeout: 100_000, env };
     const { status, stdout, stderr } = spawnSync(
       process.execPath,
       [w.write('main.mjs', code)],
